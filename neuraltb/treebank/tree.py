@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from neuraltb.errors import Location
+from neuraltb.treebank.escapes import code, escape_label, escape_word
+from neuraltb.treebank.labels import TRACE_TAG, is_wrapper
 
 
 class Bracket(NamedTuple):
@@ -16,7 +19,7 @@ class Bracket(NamedTuple):
     label: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Tree:
     """An immutable constituency tree. It is stored flat, so no depth meets the recursion limit.
 
@@ -45,3 +48,48 @@ class Tree:
     location: Location | None = field(default=None, compare=False)
     confidence: float | None = field(default=None, compare=False)
     bracket_confidences: tuple[float, ...] = field(default=(), compare=False)
+
+    def chains(self) -> dict[tuple[int, int], tuple[str, ...]]:
+        """Give the labels on each span that has any, outermost first."""
+        labels: dict[tuple[int, int], list[str]] = {}
+        for start, end, label in self.brackets:
+            labels.setdefault((start, end), []).append(label)
+        return {span: tuple(chain) for span, chain in labels.items()}
+
+    def __str__(self) -> str:
+        """Write the tree as one line of brackets. A tree without words is a blank line."""
+        if not self.words:
+            return ""
+        shown = self.traced or self
+        opening: list[list[str]] = [[] for _ in shown.words]
+        closing = [0] * len(shown.words)
+        for start, end, label in shown.brackets:
+            opening[start].append(f"({escape_label(label)} ")
+            closing[end - 1] += 1
+        line = " ".join(
+            f"{''.join(opened)}({self._spell_tag(tag)} {escape_word(word, self.escapes)}){')' * closed}"
+            for opened, tag, word, closed in zip(opening, shown.tags, shown.words, closing, strict=True)
+        )
+        if self.root is None and shown._stands_alone():
+            return line
+        return f"({escape_label(self.root or '')} {line})"
+
+    def __repr__(self) -> str:
+        return f"<Tree of {len(self.words)} words: {preview(self.words)}>"
+
+    def _spell_tag(self, tag: str) -> str:
+        if tag == TRACE_TAG and self.traced is None:  # A real word, which must not be read back as a trace.
+            return code(tag[0]) + tag[1:]
+        return escape_label(tag) or "_"
+
+    def _stands_alone(self) -> bool:
+        """Tell whether one node holds the whole sentence, and would not be read back as a wrapper."""
+        if not self.brackets:
+            return len(self.words) == 1
+        start, end, label = self.brackets[0]
+        return (start, end) == (0, len(self.words)) and not is_wrapper(label)
+
+
+def preview(words: tuple[str, ...]) -> str:
+    """Show the start of a sentence."""
+    return textwrap.shorten(" ".join(words[:40]), 60, placeholder=" ...")

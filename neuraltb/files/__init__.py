@@ -1,0 +1,15 @@
+"""Files as people have them: any encoding in, whole outputs or none out."""
+
+from neuraltb.files.folders import files_in
+from neuraltb.files.output import atomic_file, atomic_folder, check_output
+from neuraltb.files.reading import BinaryFileError, display_name, read_text
+
+__all__ = [
+    "BinaryFileError",
+    "atomic_file",
+    "atomic_folder",
+    "check_output",
+    "display_name",
+    "files_in",
+    "read_text",
+]

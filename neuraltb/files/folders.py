@@ -1,0 +1,38 @@
+"""The files of a folder."""
+
+import os
+from pathlib import Path
+
+from neuraltb.console import say
+from neuraltb.errors import InputError, Location
+
+_LEFT_BY_TOOLS = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
+_BACKUP_ENDINGS = ("~", ".bak", ".orig")
+
+
+def files_in(folder: str | os.PathLike[str]) -> list[Path]:
+    """List the files in a folder and its subfolders, in name order, without hidden files and backups."""
+    files = []
+    visited = set()
+    waiting = [Path(folder).expanduser()]
+    while waiting:
+        path = waiting.pop()
+        try:
+            if not path.is_dir():
+                if path.is_file() or not path.exists():  # A broken link is for its reader to refuse.
+                    files.append(path)
+            elif path.resolve() not in visited:  # A link may lead back up.
+                visited.add(path.resolve())
+                waiting += sorted(filter(_is_wanted, path.iterdir()), key=lambda p: p.name, reverse=True)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}", Location(str(path))) from None
+    return files
+
+
+def _is_wanted(path: Path) -> bool:
+    if path.name.startswith(".") or path.name in _LEFT_BY_TOOLS:
+        return False
+    if path.name.endswith(_BACKUP_ENDINGS):
+        say(f"{path}: passed over, as it is a backup")
+        return False
+    return True

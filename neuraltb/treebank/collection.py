@@ -1,0 +1,111 @@
+"""A sequence of sentences that can write itself."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar, overload
+
+from neuraltb.errors import InputError
+from neuraltb.files import atomic_file
+from neuraltb.treebank.dependency import DependencyTree
+from neuraltb.treebank.formats import comments, conll, text
+from neuraltb.treebank.projection import as_brackets
+from neuraltb.treebank.sentence import Sentence
+
+S = TypeVar("S", bound=Sentence, covariant=True)
+Other = TypeVar("Other", bound=Sentence)
+
+
+class Treebank(Sequence[S]):
+    """An immutable sequence of sentences. Slices and sums are treebanks too."""
+
+    __slots__ = ("_format", "_name", "_sentences")
+
+    def __init__(
+        self, sentences: Iterable[S] = (), format: str | None = None, name: str | None = None
+    ) -> None:
+        self._sentences = tuple(sentences)
+        self._format = format
+        self._name = name
+
+    @property
+    def format(self) -> str:
+        """The format that it was read from, else the one that suits its sentences."""
+        return self._format or self._natural_format()
+
+    @property
+    def name(self) -> str:
+        """The path that it was read from, else a description."""
+        return self._name or "the given trees"
+
+    def write(self, path: str | os.PathLike[str], to: str | None = None, comments: bool = False) -> None:
+        """Write the sentences, whole or not at all.
+
+        Args:
+            path: A file, or `-` for standard output.
+            to: `brackets`, `conllu` or `text`. By default, the first two for the sentences that they suit.
+            comments: Put ids and comments on `#` lines above bracketed trees. CoNLL-U always has them.
+        """
+        spell = _speller(to or self._natural_format(), comments)
+        with atomic_file(path) as stream:
+            stream.writelines(f"{spell(sentence)}\n" for sentence in self)
+
+    @overload
+    def __getitem__(self, index: int) -> S: ...
+    @overload
+    def __getitem__(self, index: slice) -> Treebank[S]: ...
+    def __getitem__(self, index: int | slice) -> S | Treebank[S]:
+        if isinstance(index, slice):
+            return Treebank(self._sentences[index], self._format, self._name)
+        return self._sentences[index]
+
+    def __len__(self) -> int:
+        return len(self._sentences)
+
+    def __iter__(self) -> Iterator[S]:
+        return iter(self._sentences)
+
+    def __add__(self, other: Iterable[Other]) -> Treebank[S | Other]:
+        if not isinstance(other, Treebank):
+            other = Treebank(other)
+        name = self.name if self.name == other.name else f"{self.name} + {other.name}"
+        return Treebank([*self, *other], self.format if self.format == other.format else None, name)
+
+    def __eq__(self, other: object) -> bool:
+        return self._sentences == other._sentences if isinstance(other, Treebank) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._sentences)
+
+    def __repr__(self) -> str:
+        return f"<Treebank of {len(self):,} sentences ({self.format}): {self.name}>"
+
+    def _natural_format(self) -> str:
+        return "conllu" if self and all(isinstance(each, DependencyTree) for each in self) else "brackets"
+
+
+def _speller(to: str, with_comments: bool) -> Callable[[Sentence], str]:
+    match to:
+        case "brackets":
+            return _commented_brackets if with_comments else lambda sentence: str(as_brackets(sentence))
+        case "conllu":
+            return _conllu
+        case "text":
+            return lambda sentence: text.spell(sentence.words)
+        case "auto":
+            raise InputError("CCGbank's AUTO format cannot be written: choose brackets, conllu or text")
+    raise InputError(f"there is no format {to!r}: choose brackets, conllu or text")
+
+
+def _commented_brackets(sentence: Sentence) -> str:
+    return "\n".join([*comments.spell(sentence.id, sentence.comments), str(as_brackets(sentence))])
+
+
+def _conllu(sentence: Sentence) -> str:
+    if not isinstance(sentence, DependencyTree):
+        cause = (
+            "brackets do not say which word is the head: to write CoNLL-U, give a head finder with --heads"
+        )
+        raise InputError(cause, sentence.location)
+    return conll.spell(sentence)

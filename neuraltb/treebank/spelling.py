@@ -1,0 +1,25 @@
+"""One spelling for what treebanks write in several ways, to compare words. Outputs are never respelled."""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from neuraltb.treebank.escapes import unname_brackets
+
+_QUOTES = str.maketrans(dict.fromkeys("“”„‟", '"') | dict.fromkeys("`‘’‚‛", "'"))
+
+
+@lru_cache(maxsize=2**16)
+def plain(word: str) -> str:
+    """Spell brackets as themselves, quotes straight, and accents composed.
+
+    >>> plain("-LRB-"), plain("``"), plain("n’t")
+    ('(', '"', "n't")
+    """
+    word = unname_brackets(word).replace("\\/", "/").replace("\\*", "*")
+    return unicodedata.normalize("NFC", word).translate(_QUOTES).replace("''", '"')
+
+
+def sentence_key(words: Iterable[str]) -> tuple[str, ...]:
+    """Make a key that is equal for the same words in any two treebanks."""
+    return tuple(map(plain, words))
