@@ -1,0 +1,57 @@
+"""Refusing gold and predicted sentences that do not line up."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from neuraltb.errors import InputError, Location
+from neuraltb.treebank.spelling import plain
+
+
+class Sentence(Protocol):
+    @property
+    def words(self) -> Sequence[str]: ...
+
+    @property
+    def location(self) -> Location | None: ...
+
+
+def same_spelling(one: str, other: str) -> bool:
+    return one == other or plain(one) == plain(other)
+
+
+def check_alignment(
+    gold: Sequence[Sentence], predicted: Sequence[Sentence], same: Callable[[str, str], bool] = same_spelling
+) -> None:
+    """Raise an InputError that names the first sentence to differ, if any does."""
+    if not gold and not predicted:
+        raise InputError("there are no sentences to score")
+    sizes = ""
+    if len(gold) != len(predicted):
+        sizes = f" (sentences: {len(gold):,} gold, {len(predicted):,} predicted)"
+    for number, (wanted, found) in enumerate(zip(gold, predicted, strict=False), 1):
+        if cause := difference(number, wanted, found, same):
+            raise InputError(cause + sizes, found.location)
+    if sizes:
+        paired = min(len(gold), len(predicted))
+        extra, lacking = (gold[paired], "predicted") if len(gold) > paired else (predicted[paired], "gold")
+        cause = f"sentence {paired + 1}, {_excerpt(extra.words)}, has no {lacking} tree{sizes}"
+        raise InputError(cause, extra.location)
+
+
+def difference(
+    number: int, gold: Sentence, predicted: Sentence, same: Callable[[str, str], bool]
+) -> str | None:
+    """Say where a predicted sentence first departs from the gold one, or None if it never does."""
+    agreements = [*map(same, gold.words, predicted.words), False]
+    place = agreements.index(False)
+    if place == len(gold.words) == len(predicted.words):
+        return None
+    where = f" at {gold.location}" if gold.location else ""
+    return (
+        f"sentence {number} differs from the gold sentence{where} from word {place + 1}: "
+        f"it has {_excerpt(predicted.words[place:])} where the gold has {_excerpt(gold.words[place:])}"
+    )
+
+
+def _excerpt(words: Sequence[str], shown: int = 4) -> str:
+    return f"“{' '.join(words[:shown])}{' …' if len(words) > shown else ''}”" if words else "no words"

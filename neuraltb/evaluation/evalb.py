@@ -1,0 +1,113 @@
+"""Counting as EVALB does (Satoshi Sekine and Michael Collins, 1997), for figures to set beside published ones.
+
+Each side loses its punctuation by its own tags, so a mistagged comma leaves a whole sentence out.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress, product
+from typing import NamedTuple
+
+from neuraltb.errors import InputError
+from neuraltb.evaluation.alignment import check_alignment, difference
+from neuraltb.evaluation.comparison import Comparison, Phrase, match, phrases, summarise
+from neuraltb.evaluation.lines import Line
+from neuraltb.evaluation.parameters import Parameters
+from neuraltb.evaluation.score import Score
+
+_QUOTE_WORDS = ("'", '"', "/")
+
+
+class _Outcome(NamedTuple):
+    """A sentence is scored, or in error, or, with neither, skipped."""
+
+    length: int
+    comparison: Comparison | None = None
+    error: InputError | None = None
+
+
+def score_lines(gold: Sequence[Line], predicted: Sequence[Line], parameters: Parameters) -> Score:
+    gold, predicted = _pair_up(gold, predicted, parameters)
+    pairs = enumerate(zip(gold, predicted, strict=True), 1)
+    outcomes = [_compare(number, *pair, parameters) for number, pair in pairs]
+    errors = [outcome.error for outcome in outcomes if outcome.error]
+    # EVALB bears one error more than MAX_ERROR, then stops without totals.
+    if len(errors) > parameters.max_errors + 1:
+        raise InputError(
+            f"{errors[0].cause}, once deleted tags are gone. {len(errors):,} sentences differ, and MAX_ERROR is "
+            f"{parameters.max_errors}: raise it to leave them out, or score without a parameter file",
+            errors[0].location,
+        )
+    short = [outcome for outcome in outcomes if outcome.length <= parameters.cutoff_length]
+    return replace(_total(outcomes), cutoff_length=parameters.cutoff_length, within_cutoff=_total(short))
+
+
+def _pair_up(
+    gold: Sequence[Line], predicted: Sequence[Line], parameters: Parameters
+) -> tuple[Sequence[Line], Sequence[Line]]:
+    """A blank line is a sentence, as it is to EVALB, unless only leaving blanks out makes the sides agree."""
+    solid_gold, solid_predicted = (
+        [line for line in side if line.tags or line.brackets] for side in (gold, predicted)
+    )
+    for sides in ((gold, predicted), (solid_gold, predicted), (solid_gold, solid_predicted)):
+        if solid_gold and len(sides[0]) == len(sides[1]):
+            return sides
+    kept_gold, kept_predicted = (
+        [_without_deleted(line, _kept(line, parameters)) for line in side]
+        for side in (solid_gold, solid_predicted)
+    )
+    check_alignment(kept_gold, kept_predicted, parameters.same_word)
+    raise AssertionError("sides that are empty or of unequal size are always refused")
+
+
+def _compare(number: int, gold: Line, predicted: Line, parameters: Parameters) -> _Outcome:
+    length = sum(tag not in parameters.deleted_for_length for tag in gold.tags)
+    gold_kept, predicted_kept = _kept(gold, parameters), _kept(predicted, parameters)
+    if not any(predicted_kept):
+        return _Outcome(length)
+    if sum(gold_kept) != sum(predicted_kept):
+        # A quote that one side deletes, and the other keeps in the same place as a possessive, is put back.
+        for theirs, ours in product(_quotes(predicted, parameters), _quotes(gold, parameters)):
+            if gold_kept[ours] != predicted_kept[theirs] and sum(gold_kept[:ours]) == sum(
+                predicted_kept[:theirs]
+            ):
+                gold_kept[ours] = predicted_kept[theirs] = True
+    gold_leaves, predicted_leaves = (
+        _without_deleted(gold, gold_kept),
+        _without_deleted(predicted, predicted_kept),
+    )
+    if cause := difference(number, gold_leaves, predicted_leaves, parameters.same_word):
+        return _Outcome(length, error=InputError(cause, predicted.location))
+    wanted, found = _phrases(gold, gold_kept, parameters), _phrases(predicted, predicted_kept, parameters)
+    matches = match(wanted, found, parameters.same_label if parameters.labelled else lambda *_: True)
+    right_tags = sum(map(parameters.same_label, gold_leaves.tags, predicted_leaves.tags))
+    return _Outcome(length, Comparison(length, len(gold_leaves.words), right_tags, wanted, found, matches))
+
+
+def _kept(line: Line, parameters: Parameters) -> list[bool]:
+    return [tag not in parameters.deleted for tag in line.tags]
+
+
+def _without_deleted(line: Line, kept: list[bool]) -> Line:
+    """Only the leaves that are kept, and no brackets."""
+    return Line(list(compress(line.words, kept)), list(compress(line.tags, kept)), [], line.location)
+
+
+def _quotes(line: Line, parameters: Parameters) -> list[int]:
+    leaves = enumerate(zip(line.words, line.tags, strict=True))
+    return [place for place, (word, tag) in leaves if word in _QUOTE_WORDS and tag in parameters.quote_labels]
+
+
+def _phrases(line: Line, kept: list[bool], parameters: Parameters) -> list[Phrase]:
+    return [
+        phrase
+        for phrase in phrases(line.brackets, kept, category=lambda label: re.split("[-=]", label)[0])
+        if not any(parameters.same_label(phrase.category, label) for label in parameters.deleted)
+    ]
+
+
+def _total(outcomes: list[_Outcome]) -> Score:
+    score = summarise([outcome.comparison for outcome in outcomes if outcome.comparison])
+    errors = sum(outcome.error is not None for outcome in outcomes)
+    return replace(score, error_sentences=errors, skipped_sentences=len(outcomes) - score.sentences - errors)

@@ -1,0 +1,147 @@
+"""The result of an evaluation, as numbers, as JSON and as a report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from itertools import islice
+from typing import Any, NamedTuple
+
+_LABELS_SHOWN = 10
+
+
+def percentage(part: int, whole: int) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+class Counts(NamedTuple):
+    """Numbers of brackets, and the percentages that follow from them."""
+
+    matched: int = 0
+    gold: int = 0
+    predicted: int = 0
+
+    @classmethod
+    def total(cls, parts: Iterable[Counts]) -> Counts:
+        """Add counts up. (`+` would join them, as it does any tuples.)"""
+        return cls(*map(sum, zip(*parts, strict=True)))
+
+    @property
+    def precision(self) -> float:
+        return percentage(self.matched, self.predicted)
+
+    @property
+    def recall(self) -> float:
+        return percentage(self.matched, self.gold)
+
+    @property
+    def f1(self) -> float:
+        return percentage(2 * self.matched, self.gold + self.predicted)
+
+    def to_dict(self) -> dict[str, float]:
+        return {"precision": self.precision, "recall": self.recall, "f1": self.f1, **self._asdict()}
+
+
+@dataclass(frozen=True)
+class Score:
+    """How well predicted trees match gold ones. Floats are percentages, except `average_crossing`.
+
+    Attributes:
+        sentences: How many were scored.
+        exact_match: Sentences whose brackets are all right.
+        crossing: Predicted brackets that cross a gold one.
+        average_crossing: The number of those in a sentence.
+        no_crossing: Sentences that have none.
+        two_or_less_crossing: Sentences that have at most two.
+        tagging: Scored words whose tag is right.
+        words: How many were scored, so without punctuation.
+        function_tags: Matched brackets whose function tags are right. None if the prediction has none.
+        function_tags_where_gold: The same, among those whose gold label has a function tag.
+        error_sentences: How many EVALB's rules leave out because their words differ.
+        skipped_sentences: How many they leave out because the prediction is empty.
+        brackets: The counts behind `precision`, `recall` and `f1`.
+        by_label: Those counts for each category, the commonest first.
+        by_span_length: For ranges of scored words in the bracket, such as `"3-5"`.
+        by_sentence_length: For ranges of words in the sentence.
+        cutoff_length: The `CUTOFF_LEN` of an EVALB parameter file.
+        within_cutoff: The score of the sentences no longer than that.
+    """
+
+    precision: float
+    recall: float
+    f1: float
+    sentences: int
+    exact_match: float = field(repr=False)
+    crossing: float = field(repr=False)
+    average_crossing: float = field(repr=False)
+    no_crossing: float = field(repr=False)
+    two_or_less_crossing: float = field(repr=False)
+    tagging: float = field(repr=False)
+    words: int = field(repr=False)
+    function_tags: float | None = field(repr=False)
+    function_tags_where_gold: float | None = field(repr=False)
+    brackets: Counts = field(repr=False)
+    by_label: Mapping[str, Counts] = field(repr=False, hash=False)
+    by_span_length: Mapping[str, Counts] = field(repr=False, hash=False)
+    by_sentence_length: Mapping[str, Counts] = field(repr=False, hash=False)
+    error_sentences: int = field(default=0, repr=False)
+    skipped_sentences: int = field(default=0, repr=False)
+    cutoff_length: int | None = field(default=None, repr=False)
+    within_cutoff: Score | None = field(default=None, repr=False)
+
+    @property
+    def left_out(self) -> int:
+        """How many sentences were not scored. Always 0 without an EVALB parameter file."""
+        return self.error_sentences + self.skipped_sentences
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every attribute, ready for `json.dumps`."""
+        names = [*(attribute.name for attribute in fields(self)), "left_out"]
+        return {name: _jsonable(getattr(self, name)) for name in names}
+
+    def __str__(self) -> str:
+        labels = {label or "(none)": counts for label, counts in islice(self.by_label.items(), _LABELS_SHOWN)}
+        if rest := list(self.by_label.values())[_LABELS_SHOWN:]:
+            labels[f"{len(rest)} more"] = Counts.total(rest)
+        tables = {
+            "Label": labels,
+            "Span length": self.by_span_length,
+            "Sentence length": self.by_sentence_length,
+        }
+        width = max(len(name) for title, table in tables.items() for name in (title, *table))
+        blocks = [self._summary(), *(_table(title, table, width) for title, table in tables.items() if table)]
+        return "\n\n".join("\n".join(lines) for lines in blocks)
+
+    def _summary(self) -> list[str]:
+        columns = [self] if self.within_cutoff is None else [self, self.within_cutoff]
+        rows = {"F1": "f1", "Precision": "precision", "Recall": "recall", "Exact match": "exact_match"}
+        rows |= {"No crossing": "no_crossing", "Average crossing": "average_crossing", "Tagging": "tagging"}
+        if self.function_tags is not None:
+            rows |= {"Function tags": "function_tags", "  where gold has one": "function_tags_where_gold"}
+        rows["Sentences scored"] = "sentences"
+        lines = []
+        if self.within_cutoff is not None:
+            rows |= {"Left out: error": "error_sentences", "Left out: skipped": "skipped_sentences"}
+            lines.append(f"{'':20}{'All':>9}{f'Len<={self.cutoff_length}':>9}")
+        for title, name in rows.items():
+            lines.append(f"{title:20}" + "".join(_cell(getattr(score, name), 9) for score in columns))
+        return lines
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: counts.to_dict() for key, counts in value.items()}
+    return value.to_dict() if isinstance(value, Counts | Score) else value
+
+
+def _table(title: str, table: Mapping[str, Counts], width: int) -> list[str]:
+    lines = [f"{title:{width}}" + "".join(f"{name:>11}" for name in ("F1", "Precision", "Recall", "Gold"))]
+    for name, counts in table.items():
+        cells = (counts.f1, counts.precision, counts.recall, counts.gold)
+        lines.append(f"{name:{width}}" + "".join(_cell(cell, 11) for cell in cells))
+    return lines
+
+
+def _cell(value: float | None, width: int) -> str:
+    text = "-" if value is None else f"{value:,}" if isinstance(value, int) else f"{value:.2f}"
+    return text.rjust(width)

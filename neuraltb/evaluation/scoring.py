@@ -1,0 +1,63 @@
+"""The entry points: each picks a way of counting, and the reading that goes with it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from neuraltb.errors import InputError
+from neuraltb.evaluation.evalb import score_lines
+from neuraltb.evaluation.lines import Line, as_line, parse_lines
+from neuraltb.evaluation.parameters import read_parameters
+from neuraltb.evaluation.score import Score
+from neuraltb.evaluation.standard import score_trees
+from neuraltb.files import display_name, read_text
+from neuraltb.treebank import Tree, TreebankLike, read_trees
+from neuraltb.treebank.formats import penn
+
+
+def evaluate(
+    gold: Sequence[Tree], predicted: Sequence[Tree], params: str | os.PathLike[str] | None = None
+) -> Score:
+    """Score predicted trees against the gold trees of the same sentences, in the same order.
+
+    Traces, function tags and the wrapper root are dropped, and punctuation is deleted by the gold tags.
+
+    Args:
+        gold: The true trees.
+        predicted: The trees to score.
+        params: An EVALB parameter file, to count exactly as EVALB does instead.
+
+    Raises:
+        InputError: The two do not line up. The message names the first sentence that differs.
+    """
+    if params is None:
+        return score_trees(gold, predicted)
+    return score_lines([*map(as_line, gold)], [*map(as_line, predicted)], read_parameters(params))
+
+
+def evaluate_files(
+    gold: TreebankLike,
+    predicted: TreebankLike,
+    params: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+) -> Score:
+    """`evaluate` for files, folders or anything else that `read` takes.
+
+    With `params`, a file of one tree a line is read as EVALB reads it, blank lines and all.
+    """
+    if params is None:
+        return score_trees(read_trees(gold, encoding=encoding), read_trees(predicted, encoding=encoding))
+    parameters = read_parameters(params)
+    return score_lines(_read_lines(gold, encoding), _read_lines(predicted, encoding), parameters)
+
+
+def _read_lines(source: TreebankLike, encoding: str | None) -> list[Line]:
+    if isinstance(source, str | os.PathLike) and not Path(source).is_dir():
+        text, name = read_text(source, encoding), display_name(source)
+        if lines := parse_lines(text, name):
+            return lines
+        if not Path(source).is_file():  # A pipe cannot be read a second time.
+            source = list(penn.read(text, name))
+            if faults := [tree for tree in source if isinstance(tree, InputError)]:
+                raise faults[0]
+    return [as_line(tree) for tree in read_trees(source, encoding=encoding)]
