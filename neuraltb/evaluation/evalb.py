@@ -1,4 +1,4 @@
-"""Counting as EVALB does (Satoshi Sekine and Michael Collins, 1997), for figures to set beside published ones.
+"""Counting as EVALB does (Satoshi Sekine and Michael Collins, 1997), to compare with published figures.
 
 Each side loses its punctuation by its own tags, so a mistagged comma leaves a whole sentence out.
 """
@@ -15,6 +15,7 @@ from neuraltb.evaluation.comparison import Comparison, Phrase, match, phrases, s
 from neuraltb.evaluation.lines import Line
 from neuraltb.evaluation.parameters import Parameters
 from neuraltb.evaluation.score import Score
+from neuraltb.treebank.labels import TRACE_TAG
 
 _QUOTE_WORDS = ("'", '"', "/")
 
@@ -28,37 +29,31 @@ class _Outcome(NamedTuple):
 
 
 def score_lines(gold: Sequence[Line], predicted: Sequence[Line], parameters: Parameters) -> Score:
-    gold, predicted = _pair_up(gold, predicted, parameters)
+    gold, predicted = _pair_up(gold, predicted)
     pairs = enumerate(zip(gold, predicted, strict=True), 1)
     outcomes = [_compare(number, *pair, parameters) for number, pair in pairs]
     errors = [outcome.error for outcome in outcomes if outcome.error]
     # EVALB bears one error more than MAX_ERROR, then stops without totals.
     if len(errors) > parameters.max_errors + 1:
         raise InputError(
-            f"{errors[0].cause}, once deleted tags are gone. {len(errors):,} sentences differ, and MAX_ERROR is "
-            f"{parameters.max_errors}: raise it to leave them out, or score without a parameter file",
+            f"{errors[0].cause}, once deleted tags are gone. {len(errors):,} sentences differ, and "
+            f"MAX_ERROR is {parameters.max_errors}: raise it to leave them out, or use no parameter file",
             errors[0].location,
         )
     short = [outcome for outcome in outcomes if outcome.length <= parameters.cutoff_length]
     return replace(_total(outcomes), cutoff_length=parameters.cutoff_length, within_cutoff=_total(short))
 
 
-def _pair_up(
-    gold: Sequence[Line], predicted: Sequence[Line], parameters: Parameters
-) -> tuple[Sequence[Line], Sequence[Line]]:
+def _pair_up(gold: Sequence[Line], predicted: Sequence[Line]) -> tuple[Sequence[Line], Sequence[Line]]:
     """A blank line is a sentence, as it is to EVALB, unless only leaving blanks out makes the sides agree."""
-    solid_gold, solid_predicted = (
-        [line for line in side if line.tags or line.brackets] for side in (gold, predicted)
-    )
-    for sides in ((gold, predicted), (solid_gold, predicted), (solid_gold, solid_predicted)):
-        if solid_gold and len(sides[0]) == len(sides[1]):
-            return sides
-    kept_gold, kept_predicted = (
-        [_without_deleted(line, _kept(line, parameters)) for line in side]
-        for side in (solid_gold, solid_predicted)
-    )
-    check_alignment(kept_gold, kept_predicted, parameters.same_word)
-    raise AssertionError("sides that are empty or of unequal size are always refused")
+    if len(gold) != len(predicted):
+        gold = [line for line in gold if line.words or line.brackets]
+    if len(gold) != len(predicted):
+        predicted = [line for line in predicted if line.words or line.brackets]
+    if len(gold) != len(predicted) or not gold:
+        # Punctuation stays, so that a mistagged comma is not blamed for a missing sentence.
+        check_alignment([*map(_without_traces, gold)], [*map(_without_traces, predicted)])
+    return gold, predicted
 
 
 def _compare(number: int, gold: Line, predicted: Line, parameters: Parameters) -> _Outcome:
@@ -74,8 +69,8 @@ def _compare(number: int, gold: Line, predicted: Line, parameters: Parameters) -
             ):
                 gold_kept[ours] = predicted_kept[theirs] = True
     gold_leaves, predicted_leaves = (
-        _without_deleted(gold, gold_kept),
-        _without_deleted(predicted, predicted_kept),
+        _leaves(gold, gold_kept),
+        _leaves(predicted, predicted_kept),
     )
     if cause := difference(number, gold_leaves, predicted_leaves, parameters.same_word):
         return _Outcome(length, error=InputError(cause, predicted.location))
@@ -89,9 +84,13 @@ def _kept(line: Line, parameters: Parameters) -> list[bool]:
     return [tag not in parameters.deleted for tag in line.tags]
 
 
-def _without_deleted(line: Line, kept: list[bool]) -> Line:
+def _leaves(line: Line, kept: list[bool]) -> Line:
     """Only the leaves that are kept, and no brackets."""
     return Line(list(compress(line.words, kept)), list(compress(line.tags, kept)), [], line.location)
+
+
+def _without_traces(line: Line) -> Line:
+    return _leaves(line, [tag != TRACE_TAG for tag in line.tags])
 
 
 def _quotes(line: Line, parameters: Parameters) -> list[int]:
