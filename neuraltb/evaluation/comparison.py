@@ -40,15 +40,13 @@ class Comparison(NamedTuple):
         return Counts(len(self.matches), len(self.gold), len(self.predicted))
 
 
-def surviving(brackets: Iterable[Bracket], kept: Iterable[bool]) -> Iterator[tuple[int, int, str]]:
+def surviving(brackets: Iterable[Bracket], kept: Iterable[int]) -> Iterator[tuple[int, int, str]]:
     """Renumber brackets over the words that are kept, and drop those that are left empty."""
     place = [0, *accumulate(kept)]
     return ((place[start], place[end], label) for start, end, label in brackets if place[start] < place[end])
 
 
-def phrases(
-    brackets: Iterable[Bracket], kept: Iterable[bool], category: Callable[[str], str]
-) -> list[Phrase]:
+def phrases(brackets: Iterable[Bracket], kept: Iterable[int], category: Callable[[str], str]) -> list[Phrase]:
     found = []
     for start, end, label in surviving(brackets, kept):
         head = category(label)

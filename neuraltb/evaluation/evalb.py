@@ -6,7 +6,6 @@ Each side loses its punctuation by its own tags, so a mistagged comma leaves a w
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress, product
 from typing import NamedTuple
 
 from neuraltb.errors import InputError
@@ -62,12 +61,7 @@ def _compare(number: int, gold: Line, predicted: Line, parameters: Parameters) -
     if not any(predicted_kept):
         return _Outcome(length)
     if sum(gold_kept) != sum(predicted_kept):
-        # A quote that one side deletes, and the other keeps in the same place as a possessive, is put back.
-        for theirs, ours in product(_quotes(predicted, parameters), _quotes(gold, parameters)):
-            if gold_kept[ours] != predicted_kept[theirs] and sum(gold_kept[:ours]) == sum(
-                predicted_kept[:theirs]
-            ):
-                gold_kept[ours] = predicted_kept[theirs] = True
+        _put_quotes_back(gold, gold_kept, predicted, predicted_kept, parameters)
     gold_leaves, predicted_leaves = (
         _leaves(gold, gold_kept),
         _leaves(predicted, predicted_kept),
@@ -80,25 +74,47 @@ def _compare(number: int, gold: Line, predicted: Line, parameters: Parameters) -
     return _Outcome(length, Comparison(length, len(gold_leaves.words), right_tags, wanted, found, matches))
 
 
-def _kept(line: Line, parameters: Parameters) -> list[bool]:
-    return [tag not in parameters.deleted for tag in line.tags]
+def _kept(line: Line, parameters: Parameters) -> list[int]:
+    """How many times each leaf is scored."""
+    return [int(tag not in parameters.deleted) for tag in line.tags]
 
 
-def _leaves(line: Line, kept: list[bool]) -> Line:
+def _put_quotes_back(
+    gold: Line, gold_kept: list[int], predicted: Line, predicted_kept: list[int], parameters: Parameters
+) -> None:
+    """Restore a quote that one side deletes where the other keeps one, as a possessive, say.
+
+    EVALB goes on treating a restored quote as a deleted one that stands just after itself. So of two quotes
+    in a row it may restore the first twice, and so must we.
+    """
+    for theirs, they_delete in _quotes(predicted, parameters):
+        place = sum(predicted_kept[: theirs + they_delete])
+        for ours, we_delete in _quotes(gold, parameters):
+            if we_delete != they_delete and sum(gold_kept[: ours + we_delete]) == place:
+                gold_kept[ours] += we_delete
+                predicted_kept[theirs] += they_delete
+
+
+def _leaves(line: Line, kept: list[int]) -> Line:
     """Only the leaves that are kept, and no brackets."""
-    return Line(list(compress(line.words, kept)), list(compress(line.tags, kept)), [], line.location)
+    places = [place for place, times in enumerate(kept) for _ in range(times)]
+    return Line([line.words[i] for i in places], [line.tags[i] for i in places], [], line.location)
 
 
 def _without_traces(line: Line) -> Line:
     return _leaves(line, [tag != TRACE_TAG for tag in line.tags])
 
 
-def _quotes(line: Line, parameters: Parameters) -> list[int]:
-    leaves = enumerate(zip(line.words, line.tags, strict=True))
-    return [place for place, (word, tag) in leaves if word in _QUOTE_WORDS and tag in parameters.quote_labels]
+def _quotes(line: Line, parameters: Parameters) -> list[tuple[int, bool]]:
+    """The place of each quote, and whether its tag is a deleted one."""
+    return [
+        (place, tag in parameters.deleted)
+        for place, (word, tag) in enumerate(zip(line.words, line.tags, strict=True))
+        if word in _QUOTE_WORDS and tag in parameters.quote_labels
+    ]
 
 
-def _phrases(line: Line, kept: list[bool], parameters: Parameters) -> list[Phrase]:
+def _phrases(line: Line, kept: list[int], parameters: Parameters) -> list[Phrase]:
     return [
         phrase
         for phrase in phrases(line.brackets, kept, category=lambda label: re.split("[-=]", label)[0])

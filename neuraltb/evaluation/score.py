@@ -36,7 +36,8 @@ class Counts(NamedTuple):
 
     @property
     def f1(self) -> float:
-        return percentage(2 * self.matched, self.gold + self.predicted)
+        # From the two percentages, as in EVALB, so that a half rounds the same way.
+        return 2 * self.precision * self.recall / (self.precision + self.recall) if self.matched else 0.0
 
     def to_dict(self) -> dict[str, float]:
         return {"precision": self.precision, "recall": self.recall, "f1": self.f1, **self._asdict()}

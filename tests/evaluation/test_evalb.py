@@ -89,6 +89,13 @@ def test_a_quote_taken_for_a_possessive_is_put_back(score, swapped):
     assert (result.left_out, result.brackets, result.words) == (0, (2, 3, 3), 3)
 
 
+def test_of_two_quotes_in_a_row_the_first_is_put_back_twice(score):
+    rules = "QUOTE_LABEL POS\nQUOTE_LABEL ''"
+    gold, predicted = "(S (N a) ('' ') (X ('' {})))", "(S (N a) (POS ') (X (POS {})))"
+    assert score(gold.format("'"), predicted.format("'"), rules).brackets == (1, 1, 2)
+    assert score(gold.format("/"), predicted.format("/"), rules).error_sentences == 1
+
+
 def test_sentences_left_out_are_counted_and_shown(score):
     result = score(f"{TREE}\r\n" * 5, f"{TREE}\n\n(())\n(S (N a) ('' b))\n{TREE}")
     assert (result.sentences, result.skipped_sentences, result.error_sentences, result.f1) == (2, 2, 1, 100)
