@@ -1,0 +1,1 @@
+"""Terms that a source tree adds to the chart's scores."""

@@ -1,0 +1,1 @@
+"""The span parser: its network, its vocabularies and its folder."""

@@ -1,0 +1,113 @@
+"""From a chart of scores to trees, with their confidence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from neuraltb import chart
+from neuraltb.model.batch import Batch
+from neuraltb.model.network import Reading, SpanNetwork
+from neuraltb.treebank import Bracket, Tree
+
+# A bracket raises expected F1 when its probability is above half of that F1.
+BRACKET_THRESHOLD = 0.45
+
+
+class Nodes(NamedTuple):
+    """The nodes of one tree for each sentence in a batch."""
+
+    spans: Tensor  # [nodes], ascending
+    chains: Tensor  # [nodes]
+
+
+def chain_marginals(scores: Tensor, lengths: Sequence[int]) -> Tensor:
+    """The probability of each chain on each span, as float [spans, chain] like `scores`."""
+    totals = scores.logsumexp(-1)
+    _, marginals = chart.marginals(totals, lengths)
+    return (scores - totals.nan_to_num(neginf=0.0)[:, None]).exp_().mul_(marginals[:, None])
+
+
+def best_nodes(scores: Tensor, lengths: Sequence[int]) -> Nodes:
+    """The trees whose nodes have the highest sum of `scores` [spans, chain]."""
+    best, chains = scores.max(-1)
+    spans = chart.best_tree(best, lengths).nonzero()[:, 0]
+    return Nodes(spans, chains[spans])
+
+
+@dataclass(frozen=True)
+class Forest:
+    """All trees for a batch, scored. Guidance replaces `scores`; a decoder then picks `Nodes`."""
+
+    network: SpanNetwork
+    batch: Batch
+    reading: Reading
+    scores: Tensor  # [spans, chain]
+
+    @classmethod
+    def of(cls, network: SpanNetwork, batch: Batch) -> "Forest":
+        reading = network(batch)
+        return cls(network, batch, reading, network.chain_scores(reading).div_(network.temperature))
+
+    @cached_property
+    def link_marginals(self) -> Tensor:
+        """The probability of each bracket, as float [spans, link]."""
+        with torch.autocast(self.scores.device.type, enabled=False):
+            return chain_marginals(self.scores, self.batch.lengths) @ self.network.membership
+
+    def likeliest(self) -> Nodes:
+        """The most probable trees."""
+        return best_nodes(self.scores, self.batch.lengths)
+
+    def safest(self) -> Nodes:
+        """The trees with the best expected F1 (minimum Bayes risk)."""
+        with torch.autocast(self.scores.device.type, enabled=False):
+            gains = (self.link_marginals - BRACKET_THRESHOLD) @ self.network.membership.T
+        return best_nodes(gains.masked_fill_(self.scores.isneginf(), -torch.inf), self.batch.lengths)
+
+    def trees(self, nodes: Nodes, function_tags: bool = True) -> list[Tree]:
+        scheme, layout, lengths = self.network.batcher.scheme, self.batch.layout, self.batch.lengths
+        spans, links, names = list[int](), list[int](), list[str]()
+        for span, chain in zip(nodes.spans.tolist(), nodes.chains.tolist(), strict=True):
+            spans += [span] * len(scheme.chains[chain])
+            links += scheme.chain_links[chain]
+            names += scheme.chains[chain]
+        at = nodes.spans.new_tensor(spans)
+        if function_tags and names:
+            examples = at.new_tensor([scheme.example_labels[name] for name in names])
+            chosen = self.network.label_scores(self.reading, at, examples).argmax(-1)
+            names = [scheme.labels[number] for number in chosen.tolist()]
+
+        row = max(lengths) + 2
+        found: list[list[tuple[Bracket, float]]] = [[] for _ in lengths]
+        probabilities = self.link_marginals[at, at.new_tensor(links)].clamp(0, 1).tolist()
+        places = zip(layout.span_starts[at].tolist(), layout.span_ends[at].tolist(), strict=True)
+        for (start, end), name, probability in zip(places, names, probabilities, strict=True):
+            found[start // row].append((Bracket(start % row, end % row, name), probability))
+
+        tags = np.split(self.network.tag_scores(self.reading).argmax(-1).cpu().numpy(), np.cumsum(lengths))
+        expected = self.scores.new_zeros(len(lengths))
+        expected_counts = expected.index_add(0, layout.span_sentences, self.link_marginals.sum(-1)).tolist()
+        trees = []
+        for example, brackets, own_tags, count in zip(
+            self.batch.examples, found, tags, expected_counts, strict=False
+        ):
+            brackets.sort(key=lambda pair: (pair[0].start, -pair[0].end))
+            confidences = tuple(probability for _, probability in brackets)
+            total = len(brackets) + count
+            trees.append(
+                Tree(
+                    tuple(example.words),
+                    tuple(scheme.tags[tag] for tag in own_tags),
+                    tuple(bracket for bracket, _ in brackets),
+                    root=scheme.root,
+                    escapes=scheme.escapes,
+                    confidence=min(2 * sum(confidences) / total, 1.0) if total else 1.0,
+                    bracket_confidences=confidences,
+                )
+            )
+        return trees

@@ -1,0 +1,71 @@
+"""What all model folders share: a versioned manifest, and clear errors when one cannot be used."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from safetensors import SafetensorError
+
+from neuraltb.errors import InputError, Location
+from neuraltb.files import check_output
+
+FORMAT_VERSION = 1
+MANIFEST, WEIGHTS = "neuraltb.json", "weights.safetensors"
+
+
+def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
+    manifest = {"format_version": FORMAT_VERSION, "kind": kind, **content}
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+
+
+@contextmanager
+def opened_model(folder: Path, kind: str) -> Iterator[dict[str, Any]]:
+    """Yield the manifest. Whatever goes wrong while the folder is read is reported as damage to it."""
+    where = Location(str(folder))
+    if not (folder / MANIFEST).is_file():
+        found = f"it has no {MANIFEST}" if folder.exists() else "there is no such folder"
+        raise InputError(f"not a NeuralTB model: {found}", where)
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        check_version(manifest["format_version"], FORMAT_VERSION, where)
+        if manifest["kind"] != kind:
+            raise InputError(f"this is a {manifest['kind']}, and a {kind} is needed", where)
+        yield manifest
+    except (InputError, MemoryError):
+        raise
+    except json.JSONDecodeError as error:
+        place = Location(str(folder / MANIFEST), error.lineno)
+        raise InputError(f"the model is damaged: {error.msg}", place) from error
+    except Exception as error:  # JSON, safetensors, tokenizers and transformers raise their own kinds.
+        cause = f"{MANIFEST} lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
+        raise InputError(f"the model is damaged: {cause[:300]}", where) from error
+
+
+def check_version(found: int, newest: int, where: Location) -> None:
+    if found > newest:
+        raise InputError(
+            f"saved by a newer NeuralTB in format {found}, and this one reads up to {newest}: upgrade NeuralTB",
+            where,
+        )
+
+
+def check_model_output(folder: Path) -> None:
+    """Saving replaces the folder, so it may hold an earlier model and nothing else."""
+    check_output(folder, folder=True)
+    names = {entry.name for entry in folder.iterdir()} if folder.is_dir() else set()
+    if foreign := sorted(names - {MANIFEST, WEIGHTS, "encoder"} if MANIFEST in names else names):
+        raise InputError(
+            f"this folder holds {foreign[0]}, which is no part of a model; give a new or empty folder",
+            Location(str(folder)),
+        )
+
+
+@contextmanager
+def as_os_error() -> Iterator[None]:
+    """safetensors reports a full disk with an error of its own."""
+    try:
+        yield
+    except SafetensorError as error:
+        raise OSError(str(error)) from error

@@ -1,0 +1,154 @@
+"""The network: words in, a score for each label on each span out."""
+
+from typing import NamedTuple
+
+import torch
+from torch import Tensor, nn
+
+from neuraltb.model.batch import Batch, Batcher, Layout
+from neuraltb.model.encoder import Encoder
+from neuraltb.model.source_features import SourceFeatures
+from neuraltb.model.spelling import Spelling
+from neuraltb.settings import ModelSettings
+
+# Spans are scored in parts that stay in a CPU's cache, and that bound a long sentence's memory on a GPU.
+CPU_SPANS_AT_ONCE, GPU_SPANS_AT_ONCE = 1_024, 262_144
+
+
+class Reading(NamedTuple):
+    """What the network made of a batch. Any span's vector can be put together from it."""
+
+    words: Tensor  # [words, 2 * width]
+    as_start: Tensor  # [places, width]
+    as_end: Tensor  # [places, width]
+    affinity: Tensor  # [spans]: how well the span's two ends go together
+    kinds: Tensor | None  # [kinds, width]
+    span_kinds: Tensor | None  # [spans]
+    layout: Layout
+
+
+class BiLSTM(nn.Module):
+    """Reads padded rows, with each row reversed in place for the backward pass.
+
+    That gives what packed sequences would, at over twice their speed on a CPU.
+    """
+
+    def __init__(self, size: int, settings: ModelSettings) -> None:
+        super().__init__()
+        sizes = [size] + [2 * settings.width] * (settings.layers - 1)
+        self.forwards = nn.ModuleList(nn.LSTM(size, settings.width, batch_first=True) for size in sizes)
+        self.backwards = nn.ModuleList(nn.LSTM(size, settings.width, batch_first=True) for size in sizes)
+        self.dropout = settings.dropout
+
+    def forward(self, rows: Tensor, reversal: Tensor) -> Tensor:
+        """[sentences, place, size] → [sentences, place, 2 * width]."""
+
+        def reverse(tensor: Tensor) -> Tensor:
+            return tensor.flatten(0, 1).index_select(0, reversal).view_as(tensor)
+
+        for forward, backward in zip(self.forwards, self.backwards, strict=True):
+            rows = torch.cat([forward(rows)[0], reverse(backward(reverse(rows))[0])], -1)
+            rows = rows * nn.functional.dropout(torch.ones_like(rows[:, :1]), self.dropout, self.training)
+        return rows
+
+
+class SpanNetwork(nn.Module):
+    temperature: Tensor
+    membership: Tensor
+    same_category: Tensor
+    only_whole: Tensor
+
+    def __init__(self, settings: ModelSettings, batcher: Batcher, encoder: Encoder | None) -> None:
+        super().__init__()
+        self.settings = settings
+        self.batcher = batcher
+        scheme, width, size = batcher.scheme, settings.width, word_size(settings)
+        self.encoder = encoder
+        self.spelling = Spelling(batcher.lexicon, size)
+        self.source = SourceFeatures(batcher.source_names, size, width) if batcher.source_names else None
+        self.dropout = nn.Dropout(settings.dropout)
+        self.context = BiLSTM(size, settings)
+        self.boundaries = nn.Linear(2 * width, 4 * width)
+        self.widths = nn.Embedding(12, width)
+        self.chains = nn.Linear(width, len(scheme.chains))
+        self.links = nn.Linear(width, scheme.membership.shape[1], bias=False)
+        self.labels = nn.Linear(width, max(len(scheme.labels), 1))
+        self.tags = nn.Linear(2 * width + size, len(scheme.tags))
+        nn.init.zeros_(self.widths.weight)
+        nn.init.constant_(self.chains.bias, -5.0)  # Few spans are phrases.
+        self.register_buffer("temperature", torch.ones(()))
+        self.register_buffer("membership", scheme.membership, persistent=False)
+        self.register_buffer("same_category", scheme.same_category, persistent=False)
+        self.register_buffer(
+            "only_whole", torch.tensor([not chain for chain in scheme.chains]), persistent=False
+        )
+
+    def forward(self, batch: Batch, source_dropout: float = 0.0) -> Reading:
+        """Read a batch, hiding each sentence's source tree with the chance `source_dropout`."""
+        layout = batch.layout
+        words = self.spelling(batch.spelling).float()
+        if self.encoder is not None:
+            words = words + self.encoder(batch.subwords, len(words))
+        kinds = span_kinds = None
+        if self.source is not None and batch.source is not None:
+            shown = layout.has_source
+            if source_dropout:
+                shown = shown & (torch.rand_like(shown, dtype=torch.float) >= source_dropout)
+            words = words + self.source.words(batch.source, words, shown[layout.word_sentences])
+            kinds = self.source.kinds(batch.source)
+            span_kinds = batch.source.span_kinds * shown[layout.span_sentences]
+        words = self.dropout(words)
+
+        rows = words.new_zeros(len(layout.reversal), words.shape[1]).index_copy(0, layout.word_places, words)
+        states = self.context(rows.unflatten(0, (len(batch.examples), -1)), layout.reversal)
+        # A boundary is seen forwards from the word before it, and backwards from the word after it.
+        forwards, backwards = states.chunk(2, -1)
+        boundaries = self.boundaries(torch.cat([forwards, backwards.roll(-1, 1)], -1))
+        as_start, as_end, asks, answers = boundaries.chunk(4, -1)
+        row = states.shape[1]
+        affinities = (asks @ answers.transpose(1, 2)).flatten() / self.settings.width**0.5
+        return Reading(
+            words=torch.cat([states.flatten(0, 1).index_select(0, layout.word_places), words], -1),
+            as_start=as_start.flatten(0, 1).float().contiguous(),
+            as_end=as_end.flatten(0, 1).float().contiguous(),
+            affinity=affinities.index_select(0, layout.span_starts * row + layout.span_ends % row).float(),
+            kinds=kinds,
+            span_kinds=span_kinds,
+            layout=layout,
+        )
+
+    def chain_scores(self, reading: Reading) -> Tensor:
+        """float32 [spans, chain]. A chain shares weights with every other chain that has the same links."""
+        weight = self.chains.weight + self.membership @ self.links.weight
+        spans = torch.arange(len(reading.affinity), device=weight.device)
+        parts = [
+            nn.functional.linear(self._span_vectors(reading, part), weight, self.chains.bias)
+            for part in spans.split(CPU_SPANS_AT_ONCE if spans.is_cpu else GPU_SPANS_AT_ONCE)
+        ]
+        scores = torch.cat(parts).float() + reading.affinity[:, None]
+        if () in self.batcher.scheme.chain_numbers:
+            scores = scores.masked_fill(self.only_whole & ~reading.layout.whole[:, None], -torch.inf)
+        return scores
+
+    def label_scores(self, reading: Reading, spans: Tensor, labels: Tensor) -> Tensor:
+        """float32 [brackets, label], for the function tags that go with the category of each of `labels`."""
+        scores = self.labels(self._span_vectors(reading, spans)).float()
+        return scores.masked_fill(~self.same_category[labels], -torch.inf)
+
+    def tag_scores(self, reading: Reading) -> Tensor:
+        """float32 [words, tag]."""
+        return self.tags(reading.words).float()
+
+    def _span_vectors(self, reading: Reading, spans: Tensor) -> Tensor:
+        starts, ends = reading.layout.span_starts[spans], reading.layout.span_ends[spans]
+        widths = (2 * (ends - starts).log2()).long().clamp(max=len(self.widths.weight) - 1)
+        vectors = reading.as_start.index_select(0, starts)
+        vectors += reading.as_end.index_select(0, ends)
+        vectors += self.widths.weight.index_select(0, widths)
+        if reading.kinds is not None and reading.span_kinds is not None:
+            vectors += reading.kinds.index_select(0, reading.span_kinds[spans])
+        return vectors.relu_()
+
+
+def word_size(settings: ModelSettings) -> int:
+    return settings.width * 3 // 2

@@ -1,0 +1,102 @@
+"""What a model knows of the target's annotation scheme."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import torch
+from torch import Tensor
+
+from neuraltb.treebank import Tree
+from neuraltb.treebank.labels import category, without_indices
+
+Chain = tuple[str, ...]
+
+
+def category_chains(tree: Tree) -> dict[tuple[int, int], Chain]:
+    """The unary chain on each span. The whole sentence always has one, even if it is empty."""
+    chains = {span: tuple(map(category, labels)) for span, labels in tree.chains().items()}
+    return {(0, len(tree.words)): ()} | chains
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """The labels that a parser chooses from, and how its trees are written.
+
+    Attributes:
+        chains: Unary chains of categories, outermost first. The chart puts one on each node.
+        labels: Whole labels with their function tags, chosen for each bracket after the chart.
+    """
+
+    chains: tuple[Chain, ...] = ()
+    labels: tuple[str, ...] = ()
+    tags: tuple[str, ...] = ()
+    root: str | None = ""
+    escapes: str = "()"
+
+    @classmethod
+    def of(cls, target: Sequence[Tree]) -> "Scheme":
+        [(root, _)] = Counter(tree.root for tree in target).most_common(1)
+        escapes = "".join(sorted({character for tree in target for character in tree.escapes}))
+        return cls(root=root, escapes=escapes).extended(target)
+
+    def extended(self, trees: Sequence[Tree]) -> "Scheme":
+        """Add the labels of `trees` after the known ones, which keep their numbers."""
+        return Scheme(
+            _appended(self.chains, (chain for tree in trees for chain in category_chains(tree).values())),
+            _appended(self.labels, (without_indices(b.label) for tree in trees for b in tree.brackets)),
+            _appended(self.tags, (tag for tree in trees for tag in tree.tags)),
+            self.root,
+            self.escapes,
+        )
+
+    @cached_property
+    def chain_numbers(self) -> dict[Chain, int]:
+        return {chain: number for number, chain in enumerate(self.chains)}
+
+    @cached_property
+    def label_numbers(self) -> dict[str, int]:
+        return {label: number for number, label in enumerate(self.labels)}
+
+    @cached_property
+    def tag_numbers(self) -> dict[str, int]:
+        return {tag: number for number, tag in enumerate(self.tags)}
+
+    @cached_property
+    def chain_links(self) -> list[list[int]]:
+        """Each chain as numbered *links*. A link is a category and its repeat in the chain, as F1 counts."""
+        numbers: dict[tuple[str, int], int] = {}
+        return [
+            [
+                numbers.setdefault((name, chain[:at].count(name)), len(numbers))
+                for at, name in enumerate(chain)
+            ]
+            for chain in self.chains
+        ]
+
+    @cached_property
+    def membership(self) -> Tensor:
+        """float [chain, link], 1 where the chain has the link."""
+        count = 1 + max((link for links in self.chain_links for link in links), default=0)
+        return torch.tensor([[float(link in links) for link in range(count)] for links in self.chain_links])
+
+    @cached_property
+    def same_category(self) -> Tensor:
+        """bool [label, label], true where two labels differ at most in their function tags."""
+        categories = [category(label) for label in self.labels]
+        numbers = torch.tensor([categories.index(name) for name in categories])
+        return numbers[:, None] == numbers
+
+    @cached_property
+    def example_labels(self) -> dict[str, int]:
+        """For each category, the number of one label that has it."""
+        return {category(label): number for number, label in enumerate(self.labels)}
+
+
+Entry = TypeVar("Entry", str, Chain)
+
+
+def _appended(known: tuple[Entry, ...], seen: Iterable[Entry]) -> tuple[Entry, ...]:
+    return (*known, *sorted(set(seen) - set(known)))

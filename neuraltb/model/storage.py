@@ -1,0 +1,93 @@
+"""A parser's folder: JSON and safetensors, and nothing that runs code. See docs/models.md."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import torch
+from safetensors.torch import load_file, save
+from tokenizers import Tokenizer
+
+from neuraltb.errors import InputError, Location
+from neuraltb.files import atomic_folder
+from neuraltb.model.batch import Batcher
+from neuraltb.model.encoder import Encoder, quiet_transformers
+from neuraltb.model.manifest import WEIGHTS, as_os_error, check_model_output, opened_model, write_manifest
+from neuraltb.model.network import SpanNetwork, word_size
+from neuraltb.model.scheme import Scheme
+from neuraltb.model.spelling import Lexicon
+from neuraltb.model.subwords import Subwords
+from neuraltb.model.vocabulary import Vocabulary
+from neuraltb.settings import ModelSettings
+
+_TRANSFORMER = "encoder.transformer."
+
+
+def save_parser(network: SpanNetwork, record: dict[str, Any], folder: Path) -> None:
+    check_model_output(folder)
+    batcher = network.batcher
+    manifest = {
+        "settings": network.settings.model_dump(),
+        "record": record,
+        "scheme": asdict(batcher.scheme),
+        "words": batcher.lexicon.words.entries,
+        "characters": batcher.lexicon.characters.entries,
+        "source_features": batcher.source_names and batcher.source_names.entries,
+        "subwords": batcher.subwords
+        and {k: v for k, v in vars(batcher.subwords).items() if k != "tokenizer"},
+    }
+    with atomic_folder(folder) as draft:
+        write_manifest(draft, "parser", manifest)
+        own = {
+            k: v.cpu().contiguous() for k, v in network.state_dict().items() if not k.startswith(_TRANSFORMER)
+        }
+        (draft / WEIGHTS).write_bytes(save(own))
+        if network.encoder is not None:
+            # In the library's own layout, so that its later versions rename what they need to.
+            with quiet_transformers(), as_os_error():
+                network.encoder.transformer.save_pretrained(draft / "encoder")
+            tokenizer = network.encoder.subwords.tokenizer.to_str()
+            (draft / "encoder" / "tokenizer.json").write_text(tokenizer, encoding="utf-8")
+
+
+def load_parser(folder: Path) -> tuple[SpanNetwork, dict[str, Any]]:
+    with opened_model(folder, "parser") as manifest, torch.random.fork_rng([]):
+        settings = ModelSettings(**manifest["settings"])
+        stored, features = manifest["scheme"], manifest["source_features"]
+        encoder = manifest["subwords"] and _load_encoder(folder / "encoder", manifest["subwords"], settings)
+        batcher = Batcher(
+            Scheme(
+                tuple(map(tuple, stored["chains"])),
+                tuple(stored["labels"]),
+                tuple(stored["tags"]),
+                stored["root"],
+                stored["escapes"],
+            ),
+            Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
+            encoder and encoder.subwords,
+            features and Vocabulary(features),
+        )
+        network = SpanNetwork(settings, batcher, encoder)
+        loaded = {k: v for k, v in network.state_dict().items() if k.startswith(_TRANSFORMER)}
+        network.load_state_dict(loaded | load_file(folder / WEIGHTS))
+        return network.eval(), manifest["record"]
+
+
+def _load_encoder(folder: Path, subwords: dict[str, Any], settings: ModelSettings) -> Encoder:
+    from transformers import AutoModel
+
+    tokenizer = Tokenizer.from_str((folder / "tokenizer.json").read_text(encoding="utf-8"))
+    with quiet_transformers():
+        transformer, report = AutoModel.from_pretrained(
+            folder,
+            local_files_only=True,
+            trust_remote_code=False,
+            use_safetensors=True,
+            output_loading_info=True,
+            dtype=torch.float32,
+        )
+    if missing := sorted(set(report["missing_keys"]) & dict(transformer.named_parameters()).keys()):
+        raise InputError(
+            f"the model is damaged: its encoder lacks the weights {missing[0]}", Location(str(folder))
+        )
+    return Encoder(transformer, Subwords(tokenizer, **subwords), word_size(settings))

@@ -1,0 +1,81 @@
+"""The settings of each part. Flags, YAML keys, Python keywords and the reference page all come from here."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+
+class ReadingSettings(Part):
+    """How files are read."""
+
+    encoding: str | None = None
+    """The files' encoding, where it cannot be told from their content."""
+    skip_bad: bool = False
+    """List and skip sentences that cannot be read, instead of stopping."""
+
+
+class HardwareSettings(Part):
+    """Where the work runs."""
+
+    device: str = Field("auto", pattern=r"^(auto|cpu|mps|cuda(:\d+)?)$")
+    """auto, cpu, cuda, cuda:N or mps. auto takes CUDA where there is one."""
+    precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
+    """auto takes half precision only on hardware that computes it natively."""
+
+
+class ModelSettings(Part):
+    """The shape of the parser."""
+
+    encoder: str = Field("auto", min_length=1)
+    """A Hugging Face name or folder, or none for words and characters alone. auto picks one by the device."""
+    width: int = Field(256, ge=8)
+    """The size of each LSTM direction and of the span scorer."""
+    layers: int = Field(2, ge=1)
+    """How many BiLSTM layers."""
+    dropout: float = Field(0.3, ge=0, lt=1)
+    """Dropout above the encoder."""
+
+
+class TrainingSettings(Part):
+    """How the parser is trained."""
+
+    epochs: int | None = Field(None, ge=1)
+    """Passes over the data in each training. By default, more for less data."""
+    seed: int = Field(1, ge=0, lt=2**31)
+    """The same seed gives the same model on the same kind of machine."""
+    batch_words: int | None = Field(None, ge=1)
+    """Words in a batch. By default, more for more data."""
+    learning_rate: float = Field(2e-3, gt=0, allow_inf_nan=False)
+    """The peak rate above the encoder."""
+    encoder_learning_rate: float | None = Field(None, ge=0, allow_inf_nan=False)
+    """The encoder's peak rate. By default, lower for a larger encoder."""
+    rounds: int = Field(2, ge=1)
+    """Round trips that make pairs from a source."""
+
+
+class ConversionSettings(Part):
+    """How source trees become target trees."""
+
+    method: Literal["auto", "direct", "informed", "select", "learned"] = "auto"
+    """auto takes the best method that the model and data allow, and says which."""
+    preset: Literal["auto", "paper"] = "auto"
+    """informed: auto sets the guidance from the data; paper is Zhu and Zhu's hard mask with a boost of 3."""
+    penalty: float | None = Field(None, ge=0)
+    """informed: a fixed cost in log odds for a conflict with the source, inf to mask it."""
+    boost: float | None = Field(None, ge=1, allow_inf_nan=False)
+    """informed: a fixed factor (the paper's lambda) for a bracket that the source has too."""
+    label_map: Path | None = None
+    """informed: a file whose lines each give a source label and the target labels that it may become."""
+    selector: Literal["brackets", "uaf", "laf", "dependency-f", "interpolated"] = "brackets"
+    """select: the score that picks one of the k best parses."""
+    k: int = Field(50, ge=1)
+    """select: how many parses to pick from."""
+    heads: Path | None = None
+    """select: a head finder or head table, for the scores that compare dependencies."""
+    function_tags: bool = True
+    """Write function tags (NP-SBJ) where the target has them."""

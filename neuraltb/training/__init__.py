@@ -1,0 +1,1 @@
+"""Training a parser with Lightning."""

@@ -1,0 +1,44 @@
+"""A network that fits the training data, new or grown from a trained one."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+
+import torch
+
+from neuraltb.model.batch import Batcher, Example
+from neuraltb.model.encoder import download_encoder
+from neuraltb.model.network import SpanNetwork, word_size
+from neuraltb.model.scheme import Scheme
+from neuraltb.model.source_features import base_vocabulary, feature_names
+from neuraltb.model.spelling import Lexicon
+from neuraltb.settings import ModelSettings
+
+
+def build_network(
+    settings: ModelSettings, target: Scheme, train: Sequence[Example], start: SpanNetwork | None
+) -> SpanNetwork:
+    """With `start`, the new network has its shape, vocabularies and weights, and room for what is new."""
+    if start is None:
+        scheme, lexicon, names = target, Lexicon(), None
+        encoder = (
+            None if settings.encoder == "none" else download_encoder(settings.encoder, word_size(settings))
+        )
+    else:
+        scheme, lexicon, names = start.batcher.scheme, start.batcher.lexicon, start.batcher.source_names
+        settings, encoder = start.settings, deepcopy(start.encoder)
+    sources = [example.source for example in train if example.source is not None]
+    features = (name for source in sources for name in feature_names(source))
+    batcher = Batcher(
+        scheme.extended([example.gold for example in train if example.gold is not None]),
+        lexicon.extended([example.words for example in train]),
+        encoder.subwords if encoder else None,
+        (names or base_vocabulary()).extended(features, at_least=2) if sources else None,
+    )
+    network = SpanNetwork(settings, batcher, encoder)
+    if start is not None:
+        learned = dict(start.named_parameters())
+        with torch.no_grad():
+            for name, weights in network.named_parameters():
+                if name in learned:
+                    weights[: len(learned[name])].copy_(learned[name])
+    return network

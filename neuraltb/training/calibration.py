@@ -1,0 +1,36 @@
+"""Make a parser's probabilities honest: a network fitted to a small treebank is far too sure of itself."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+from neuraltb import chart
+from neuraltb.model.batch import Example, gold_nodes
+from neuraltb.model.decoding import Forest
+from neuraltb.model.parser import Parser
+from neuraltb.model.scheme import category_chains
+
+TEMPERATURES = (0.8, 1.0, 1.2, 1.4, 1.7, 2.0, 2.4, 2.9, 3.5)
+MOST_SENTENCES = 300
+
+
+def calibrate(parser: Parser, dev: Sequence[Example]) -> None:
+    """Set the temperature under which the development trees are likeliest."""
+    network = parser.network
+    known = network.batcher.scheme.chain_numbers.keys()
+    reachable = [e for e in dev if e.gold is not None and known >= set(category_chains(e.gold).values())]
+
+    def losses(forest: Forest) -> Tensor:
+        spans, chains = gold_nodes(forest.batch.examples, network.batcher.scheme)
+        truth, lengths = forest.scores[spans, chains].sum(), forest.batch.lengths
+        partitions = (
+            chart.log_partition((forest.scores / t).logsumexp(-1), lengths).sum() for t in TEMPERATURES
+        )
+        return torch.stack(
+            [partition - truth / t for partition, t in zip(partitions, TEMPERATURES, strict=True)]
+        )
+
+    sample = reachable[:: len(reachable) // MOST_SENTENCES + 1]
+    if found := [loss for _, loss in parser.scan(sample, losses, "Calibrating")]:
+        network.temperature *= TEMPERATURES[int(torch.stack(found).sum(0).argmin())]

@@ -1,0 +1,67 @@
+"""What happens around each epoch: the bar, the report, and keeping the best weights."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import pytorch_lightning as pl
+from torch import Tensor
+
+from neuraltb.console import progress, say
+
+
+class BestEpoch(pl.Callback):
+    """Records each epoch, and leaves the module with the weights that had the best development F1."""
+
+    def __init__(self) -> None:
+        self.history: list[dict[str, float]] = []
+        self.weights: dict[str, Tensor] = {}
+
+    @property
+    def best(self) -> dict[str, float]:
+        return max(reversed(self.history), key=lambda epoch: epoch["dev_f1"])
+
+    def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        measures = {name: round(float(trainer.callback_metrics[name]), 4) for name in ("loss", "dev_f1")}
+        self.history.append({"epoch": trainer.current_epoch + 1, **measures})
+        if self.best is self.history[-1]:
+            self.weights = {
+                name: weights.detach().to("cpu", copy=True)
+                for name, weights in module.named_parameters()
+                if weights.requires_grad
+            }
+
+    def restore(self, module: pl.LightningModule) -> None:
+        module.load_state_dict(module.state_dict() | self.weights)
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"history": self.history, "weights": self.weights}
+
+    def load_state_dict(self, state: dict[str, Any]) -> None:
+        self.history, self.weights = state["history"], state["weights"]
+
+
+class Progress(pl.Callback):
+    """A bar in a terminal or notebook, and about ten lines a training everywhere."""
+
+    def __init__(self, epochs: int) -> None:
+        self.epochs = epochs
+        self.bar = ExitStack()
+
+    def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        batches = int(trainer.num_training_batches)
+        self.advance = self.bar.enter_context(progress("Training", self.epochs * batches))
+        self.advance(trainer.current_epoch * batches)
+
+    def on_train_batch_end(self, *_: Any) -> None:
+        self.advance(1)
+
+    def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
+        done, measures = trainer.current_epoch + 1, trainer.callback_metrics
+        if (self.epochs - done) % -(-self.epochs // 8) == 0:
+            say(f"  epoch {done}/{self.epochs}: loss {measures['loss']:.3f}, dev F1 {measures['dev_f1']:.2f}")
+
+    def on_train_end(self, *_: Any) -> None:
+        self.bar.close()
+
+    def on_exception(self, *_: Any) -> None:
+        self.bar.close()
