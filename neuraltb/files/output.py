@@ -65,7 +65,7 @@ def atomic_file(path: str | os.PathLike[str]) -> Iterator[TextIO]:
 
 @contextmanager
 def atomic_folder(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield an empty folder that takes the place of `path`, and all that it held, once the block ends well."""
+    """Yield an empty folder that takes the place of `path`, and all that it held, if the block ends well."""
     check_output(path, folder=True)
     output = _real(path)
     if Path.cwd().is_relative_to(output):
@@ -104,7 +104,7 @@ def _real(path: str | os.PathLike[str]) -> Path:
 
 
 def _is_stream(path: str | os.PathLike[str]) -> bool:
-    """Tell a device or pipe, such as /dev/null or /dev/stdout, which must be written to and never replaced."""
+    """Tell a device or pipe, such as /dev/null or /dev/stdout, which is written to and never replaced."""
     given = Path(path)
     is_descriptor = given.parent == Path("/dev/fd") or given in (Path("/dev/stdout"), Path("/dev/stderr"))
     return is_descriptor or given.is_char_device() or given.is_fifo()

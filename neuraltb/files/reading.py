@@ -49,6 +49,9 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
         cause = getattr(error, "strerror", None) or f"the compressed data is damaged ({error})"
         raise InputError(f"cannot be read: {cause}", Location(name)) from None
     text = decode(data, name, encoding).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (zero := text.find("\0")) >= 0:
+        where = Location(name, text.count("\n", 0, zero) + 1)
+        raise InputError("there is a zero byte: the file is damaged, or not text", where)
     # Files joined with `cat` have a mark at the start of each part, and DOS ended a file with Ctrl-Z.
     return text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
 

@@ -99,7 +99,8 @@ def _speller(to: str, with_comments: bool) -> Callable[[Sentence], str]:
 
 
 def _commented_brackets(sentence: Sentence) -> str:
-    return "\n".join([*comments.spell(sentence.id, sentence.comments), str(as_brackets(sentence))])
+    header = comments.spell(sentence.id, sentence.comments) if sentence.words else []
+    return "\n".join([*header, str(as_brackets(sentence))])
 
 
 def _conllu(sentence: Sentence) -> str:

@@ -23,7 +23,7 @@ def code(character: str) -> str:
 
 
 def escape_word(word: str, brackets: str = "()") -> str:
-    """Spell a word for a tree, naming round brackets and the given ones. `-LRB-` is taken as spelled already."""
+    """Spell a word for a tree, naming round brackets and the given ones. `-LRB-` stays as it is."""
 
     def spell(match: re.Match[str]) -> str:
         character = match[0]

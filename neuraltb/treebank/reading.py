@@ -1,39 +1,55 @@
-"""Whatever a user gives as a treebank, read."""
+"""Whatever a user gives as a treebank or as sentences, read and checked."""
 
 import os
-from collections.abc import Iterable
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias, cast
 
+from neuraltb.console import say
 from neuraltb.errors import InputError, Location
-from neuraltb.files import display_name, files_in, read_text
+from neuraltb.files import display_name
 from neuraltb.treebank.collection import Treebank
-from neuraltb.treebank.formats import conll, penn, text
+from neuraltb.treebank.documents import Document, documents_at
+from neuraltb.treebank.formats import conll, greynir, historical, nltk, penn, text, tsinghua
+from neuraltb.treebank.formats import raw as running_text
+from neuraltb.treebank.limits import MAX_WORDS
 from neuraltb.treebank.sentence import Sentence, Text
 from neuraltb.treebank.tree import Tree
 
 TreebankLike: TypeAlias = str | os.PathLike[str] | Iterable[Any]
+"""A file, a folder, `-` for standard input, a `Treebank`, or a list of our trees or NLTK's."""
+
+_Item: TypeAlias = Sentence | Text | InputError
 
 
 def read(source: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False) -> Treebank[Sentence]:
-    if isinstance(source, Treebank):
+    """Read a treebank in any format that we know, told by its content.
+
+    Args:
+        source: A file, a folder, `-` for standard input, a `Treebank`, or a list of our trees or NLTK's.
+        encoding: The encoding of files that are not Unicode. By default it is worked out, where it can be.
+        skip_bad: Name each damaged sentence and go on, instead of raising `InputError` at the first.
+    """
+    if isinstance(source, str | os.PathLike):
+        name = display_name(source)
+        documents = documents_at(source, encoding, skip_bad, text_too=False)
+        formats, items = zip(*_read_documents(documents, name), strict=True) if documents else ((), ())
+        sentences = _checked((item for each in items for item in each), name, skip_bad)
+        format = formats[0] if len(set(formats)) == 1 else None
+    else:
+        name, format = (
+            (source.name, source.format) if isinstance(source, Treebank) else ("the given trees", None)
+        )
+        sentences = _checked((_given_tree(*each) for each in _numbered(source, "tree")), name, skip_bad)
+    if isinstance(source, Treebank) and len(sentences) == len(source):
         return source
-    if not isinstance(source, str | os.PathLike):
-        return Treebank(source)
-    sentences: list[Sentence] = []
-    for path in files_in(source) if Path(source).is_dir() else [Path(source)]:
-        content = read_text(path, encoding)
-        reader = conll.read if "\n1\t" in "\n" + content else penn.read
-        for item in reader(content, display_name(path)):
-            if isinstance(item, InputError):
-                raise item
-            sentences.append(cast(Sentence, item))
-    return Treebank(sentences, name=display_name(source))
+    return Treebank(cast(list[Sentence], sentences), format, name)
 
 
 def read_trees(
     source: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False
 ) -> Treebank[Tree]:
+    """Read as `read` does, where only bracketed trees will do."""
     treebank = read(source, encoding=encoding, skip_bad=skip_bad)
     if not all(isinstance(sentence, Tree) for sentence in treebank):
         raise InputError(
@@ -50,9 +66,122 @@ def read_sentences(
     encoding: str | None = None,
     skip_bad: bool = False,
 ) -> list[Sentence | Text]:
+    """Read sentences to parse: a tokenised one on each line, any treebank, or a list of lists of words.
+
+    A blank line gives a `Text` without words, and so does a line that is skipped, so that none shifts.
+
+    Args:
+        raw: The file, or each string in the list, is running text, to be split and tokenised.
+        language: Its language code.
+    """
+
+    def read_text(content: str, file: str) -> Iterator[Text]:
+        return running_text.read(content, file, language) if raw else text.read(content, file)
+
+    items: Iterable[_Item]
     if not isinstance(source, str | os.PathLike):
-        return [each if isinstance(each, Sentence | Text) else Text(tuple(each)) for each in source]
+        name = "the given sentences"
+        items = (
+            item
+            for given, where in _numbered(source, "sentence")
+            for item in (
+                read_text(given, where.file) if raw and isinstance(given, str) else [_given(given, where)]
+            )
+        )
+        return _checked(items, None, skip_bad)
+    name = display_name(source)
+    documents = documents_at(source, encoding, skip_bad, text_too=True)
+    if any(document.format != "text" for document in documents):
+        items = (item for _, each in _read_documents(documents, name, words_suffice=True) for item in each)
+    else:
+        items = (item for document in documents for item in read_text(document.text, document.name))
+    return _checked(items, name, skip_bad)
+
+
+def _read_documents(
+    documents: list[Document], name: str, words_suffice: bool = False
+) -> Iterator[tuple[str, Iterator[_Item]]]:
+    """Give each file's format or dialect, and its sentences. A dialect's rule is announced once."""
+    signs = [historical.evidence(each.text if each.format == "brackets" else "") for each in documents]
+    all_signs = sum(signs, Counter[str]())
+    rules: Counter[str] = Counter()
+    for (file, content, format), own_signs in zip(documents, signs, strict=True):
+        if format == "conllu":
+            yield conll.version(content), conll.read(content, file, words_suffice)
+        elif format == "tsinghua":
+            yield format, tsinghua.read(content, file)
+        elif greynir.recognise(content):
+            rules[greynir.RULE] += 1
+            yield "greynir", greynir.read(content, file)
+        elif historical.recognise(own_signs, all_signs):
+            lemmas = historical.has_lemmas(own_signs, all_signs)
+            rules[historical.RULE_WITH_LEMMAS if lemmas else historical.RULE] += 1
+            yield "historical", historical.read(content, file, lemmas)
+        else:
+            yield format, penn.read(content, file)
+    for rule, files in rules.items():
+        say(
+            f"{name}: {rule}"
+            if files == len(documents)
+            else f"{name}: {files} of {len(documents)} files {rule}"
+        )
+
+
+def _checked(items: Iterable[_Item], name: str | None, skip_bad: bool) -> list[Sentence | Text]:
+    """Raise or list the errors among the items. A source with a `name` must hold a sentence."""
+    sentences: list[Sentence | Text] = []
+    skipped = 0
+    for item in items:
+        if isinstance(item, InputError):
+            error = item
+        elif len(item.words) > MAX_WORDS:
+            cause = f"the sentence has {len(item.words):,} words, and the limit is {MAX_WORDS:,}"
+            error = InputError(cause, item.location)
+        else:
+            sentences.append(item)
+            continue
+        if not skip_bad:
+            raise error
+        say(f"Skipped {error}")
+        skipped += 1
+        if isinstance(item, Text):
+            sentences.append(Text((), location=item.location))
+    if name and not any(sentence.words for sentence in sentences):
+        raise InputError(
+            "every sentence was skipped" if skipped else "there are no sentences", Location(name)
+        )
+    return sentences
+
+
+def _numbered(source: Any, kind: str) -> Iterator[tuple[Any, Location]]:
+    if isinstance(source, Sentence) or nltk.recognise(source):
+        source = [source]
+    if not isinstance(source, Iterable) or isinstance(source, bytes):
+        raise InputError(f"expected a path or a list of {kind}s, not {type(source).__name__}")
+    return ((given, Location(f"given {kind} {number}")) for number, given in enumerate(source, 1))
+
+
+def _given_tree(given: object, where: Location) -> _Item:
+    if isinstance(given, Sentence):
+        return given
+    if not nltk.recognise(given):
+        return InputError(f"expected one of our trees or NLTK's, not {type(given).__name__}", where)
     try:
-        return list(read(source, encoding=encoding))
-    except InputError:
-        return list(text.read(read_text(source, encoding), display_name(source)))
+        return nltk.read(given, where)
+    except InputError as error:
+        return error
+
+
+def _given(given: object, where: Location) -> _Item:
+    if isinstance(given, Text):
+        return given
+    if isinstance(given, Sentence) or nltk.recognise(given):
+        return _given_tree(given, where)
+    if isinstance(given, str):
+        return InputError(
+            "a sentence is a list of words, not a string: for running text, give raw=True", where
+        )
+    words = tuple(given) if isinstance(given, Iterable) else (given,)
+    if bad := [word for word in words if not isinstance(word, str) or not word]:
+        return InputError(f"a sentence is a list of words, and {bad[0]!r:.40} is not a word", where)
+    return Text(cast(tuple[str, ...], words), location=where)

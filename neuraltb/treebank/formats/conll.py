@@ -13,15 +13,18 @@ from neuraltb.treebank.sentence import Text
 COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 
+_UNIVERSAL_TAGS = re.findall(
+    r"\S+", "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X _"
+)
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _RANGE_OR_DECIMAL = re.compile(r"[0-9]+[-.][0-9]+")
-_DECLARATION = re.compile(r"^#[ \t]*global\.columns[ \t]*=(.*)$", re.MULTILINE)
+DECLARATION = re.compile(r"^#[ \t]*global\.columns[ \t]*=(.*)$", re.MULTILINE)
 _BLOCK = re.compile(r"(?:^[^\S\n]*+\S.*+\n?)++", re.MULTILINE)
 
 
 def read(text: str, file: str, words_suffice: bool = False) -> Iterator[DependencyTree | Text | InputError]:
     """Read each sentence. With `words_suffice`, one that has no heads yet is read as a `Text`."""
-    declaration = _DECLARATION.search(text)
+    declaration = DECLARATION.search(text)
     declared = declaration[1].split() if declaration else None
     line, position = 1, 0
     above: list[str] = []
@@ -41,6 +44,15 @@ def read(text: str, file: str, words_suffice: bool = False) -> Iterator[Dependen
         except InputError as error:
             yield error
         above = []
+
+
+def version(text: str) -> str:
+    """Name the format. CoNLL-X has the same ten columns, but no comments, ranges or universal tags."""
+    rows = [line.split("\t") for line in text[:20_000].split("\n")[:-1] if line.strip()]
+    if not rows or not all(row[ID].isdigit() and len(row) >= len(COLUMNS) for row in rows):
+        return "conllu"
+    is_older = any(row[DEPS].isdigit() or row[UPOS] not in _UNIVERSAL_TAGS for row in rows)
+    return "conllx" if is_older else "conllu"
 
 
 def spell(tree: DependencyTree) -> str:
@@ -91,7 +103,7 @@ def _sentence(
     def column(index: int) -> tuple[str, ...]:
         return tuple(intern(row[index] or "_") for row in words)
 
-    name, notes = comments.read(line for line in header if not _DECLARATION.match(line))
+    name, notes = comments.read(line for line in header if not DECLARATION.match(line))
     if set(column(HEAD)) == {"_"}:
         if words_suffice:
             return Text(column(FORM), name, notes, places[0])
@@ -105,7 +117,7 @@ def _sentence(
         id=name,
         comments=notes,
         location=places[0],
-        lines=(*(line for line in header if not _DECLARATION.match(line)), *map("\t".join, rows)),
+        lines=(*(line for line in header if not DECLARATION.match(line)), *map("\t".join, rows)),
     )
 
 

@@ -12,6 +12,9 @@ from neuraltb.treebank.escapes import NAMES, named_brackets, unescape_codes, une
 from neuraltb.treebank.labels import TRACE_TAG, is_wrapper
 from neuraltb.treebank.tree import Bracket, Tree
 
+NEVER_CLOSED = "unbalanced brackets: the tree that opens here is never closed"
+ONE_TOO_MANY = "unbalanced brackets: the tree that opens here has a closing bracket too many"
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Node:

@@ -6,9 +6,12 @@ from dataclasses import replace
 
 from neuraltb.errors import InputError, Location
 from neuraltb.treebank.formats import comments
-from neuraltb.treebank.formats.nodes import Node, flatten
-from neuraltb.treebank.limits import MAX_DEPTH, MAX_NODES, MAX_WORDS
+from neuraltb.treebank.formats.nodes import NEVER_CLOSED, ONE_TOO_MANY, Node, flatten
+from neuraltb.treebank.limits import check_size
 from neuraltb.treebank.tree import Tree
+
+Dialect = Callable[[Node], list[str] | None]
+"""Rewrites a tree as the Penn Treebank would have it. Returns its comments, or None to omit it."""
 
 # Only ASCII white space parts words: a no-break or full-width space is a letter like any other.
 _TOKEN = re.compile(
@@ -18,64 +21,62 @@ _TOKEN = re.compile(
       | (?P<bare>[^\s()]++)""",
     re.ASCII | re.VERBOSE,
 )
-# Comments of CoNLL-U, the Penn Treebank, Lisp, NEGRA and CorpusSearch, then SGML tags and one-line elements.
-ASIDE = re.compile(
-    r"""(?:\#|\*x\*|;|%|//) .*+
-      | /~?\* (?s:.*?) (?:\*~?/|(?P<endless>\Z))
-      | <[^<>\n]*+> (?: [^(<\n] [^<\n]*+ (?=</) )?""",
-    re.VERBOSE,
-)
 _SGML_ID = re.compile(r"""<(?:S|seg|segment|su)\s+ID\s*=\s*["']?([^\s"'>]+)""", re.IGNORECASE)
 _NOT_SPACE = re.compile(r"\S")
-_LINE_THAT_OPENS = re.compile(r"\n(?=\()")
-
-Dialect = Callable[[Node], str | None]
-"""Rewrites a tree's nodes as the Penn Treebank would have them, and returns the id that they held."""
+_LINE_THAT_OPENS = re.compile(r"\n([ \t]*+)[(#<]")
 
 
 def read(text: str, file: str, dialect: Dialect | None = None) -> Iterator[Tree | InputError]:
-    """Read each tree. After a damaged one, go on at the next line that starts with a bracket."""
+    """Read each tree.
+
+    Brackets alone say where a tree ends. When they do not balance, the layout says how far the damage reaches:
+    over its block, which runs to the next line that opens a bracket and is indented no further.
+    """
     position, counted, line = 0, 0, 1
     header: list[str] = []
-    sgml_id = None
+    block: list[Tree | InputError] = []  # Held back: a stray `)` may show them to be pieces of one tree.
+    block_end, block_start = 0, Location(file, 1)
     damaged = False
     while found := _NOT_SPACE.search(text, position):
         start = found.start()
         line += text.count("\n", counted, start)
-        counted = start
-        where = Location(file, line)
-        if (aside := ASIDE.match(text, start)) and aside["endless"] is None:
+        counted, where = start, Location(file, line)
+        if aside := comments.ASIDE.match(text, start):
             position = aside.end()
-            if found[0] == "#":
+            if aside["endless"] is not None:
+                block.append(InputError("the comment that opens here is never closed", where))
+            elif found[0] == "#":
                 header.append(aside[0])
             elif match := _SGML_ID.match(aside[0]):
-                sgml_id = match[1]
+                header += comments.spell(match[1], ())
             continue
+        if start >= block_end:
+            yield from block
+            block, block_end, block_start = [], _block_end(text, start), where
         try:
-            # Once a tree has run on, the layout bounds each tree, so that nothing is scanned over and over.
-            top, position = _scan(text, start, _next_tree(text, start) if damaged else len(text), where)
+            if found[0] == ")":
+                block.clear()
+                raise InputError(ONE_TOO_MANY, block_start)
+            # After any damage the layout bounds each tree, so that nothing is scanned over and over.
+            top, position = _scan(text, start, block_end if damaged else len(text), block_end, where)
         except InputError as error:
-            yield error
-            position, damaged = len(text) if aside else _next_tree(text, start), True
+            block.append(error)
+            position, damaged = block_end, True
         else:
-            name, notes = comments.read(header)
-            yield from _build(top, dialect, name or sgml_id, notes, where)
-        header, sgml_id = [], None
+            block += _build(top, dialect, header, where)
+        header = []
+    yield from block
 
 
-def _next_tree(text: str, position: int) -> int:
-    """Find where the next tree starts, or the comments above it."""
-    found = _NEXT_TREE.search(text, position)
-    return found.end() if found else len(text)
+def _block_end(text: str, start: int) -> int:
+    before = text[text.rfind("\n", 0, start) + 1 : start]
+    indent = len(before) - len(before.lstrip(" \t"))
+    ends = (line.start() for line in _LINE_THAT_OPENS.finditer(text, start) if len(line[1]) <= indent)
+    return next(ends, len(text))
 
 
-_NEXT_TREE = re.compile(r"\n(?=[(#<])")
-
-
-def _scan(text: str, start: int, end: int, where: Location) -> tuple[Node, int]:
+def _scan(text: str, start: int, end: int, block_end: int, where: Location) -> tuple[Node, int]:
     """Read the nodes of the tree that opens at `start`, and find where it ends."""
-    if text[start] == ")":
-        raise InputError("unbalanced brackets: this ')' closes nothing", where)
     if text[start] != "(":
         raise InputError(f"text outside any tree: {text[start : start + 30].splitlines()[0]!r}", where)
     outside = Node("")
@@ -92,36 +93,33 @@ def _scan(text: str, start: int, end: int, where: Location) -> tuple[Node, int]:
         if close:
             path.pop()
         elif bare:
-            path[-1].words += [bare] * (not bare.isspace())
+            path[-1].words += [] if bare.isspace() else [bare]
         elif word:
             path[-1].children.append(Node(label, [word]))
-        elif not label and len(path) > 2 and text[token.start() - 1] == "\n":
+        elif not label and token.start() > block_end and path[1].children:
             break  # The wrapper of the next tree.
         else:
             path[-1].children.append(node := Node(label))
             path.append(node)
         if len(path) == 1:
-            if _EXTRA_CLOSE.match(text, position):
-                raise InputError("unbalanced brackets: the tree that opens here has a ')' too many", where)
             return outside.children[0], position
         nodes += not close
-        if len(path) > MAX_DEPTH + 1 or nodes > MAX_NODES:
-            if _LINE_THAT_OPENS.search(text, start, position):
-                break
-            if nodes > MAX_NODES:
-                raise InputError(
-                    f"the tree is past the limit of {MAX_WORDS:,} words or {MAX_NODES:,} nodes", where
-                )
-            raise InputError(f"the tree is nested deeper than the limit of {MAX_DEPTH:,} brackets", where)
-    raise InputError("unbalanced brackets: the tree that opens here is never closed", where)
-
-
-_EXTRA_CLOSE = re.compile(r"\s*+\)")
+        try:
+            check_size(nodes, len(path) - 1, where)
+        except InputError:
+            if position > block_end:
+                break  # It is so large only because it has swallowed the trees after it.
+            raise
+    raise InputError(NEVER_CLOSED, where)
 
 
 def _build(
-    top: Node, dialect: Dialect | None, name: str | None, notes: tuple[str, ...], where: Location
+    top: Node, dialect: Dialect | None, header: list[str], where: Location
 ) -> Iterator[Tree | InputError]:
+    metadata = dialect(top) if dialect else []
+    if metadata is None:
+        return
+    name, notes = comments.read([*header, *metadata])
     try:
         yield replace(flatten(top, where), id=name, comments=notes)
     except InputError as error:
