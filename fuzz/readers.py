@@ -20,7 +20,7 @@ with atheris.instrument_imports(include=["neuraltb"]):
     from neuraltb.treebank import DependencyTree, as_brackets, read, read_sentences, sentence_key, summarise
 
 ROW = "{}\tword\t_\tX\t_\t_\t{}\tdep\t_\t_\n"
-# Coverage cannot see into regular expressions, so the input picks among pieces of the format, and single letters.
+# Coverage cannot see into regular expressions, so the input picks among letters and pieces of the format.
 PIECES = {
     "brackets": [
         *[
@@ -82,9 +82,8 @@ SEEDS = [
 def check(data: bytes, path: Path) -> None:
     console.file = io.StringIO()
     path.write_bytes(data)
-    for raw in False, True:
-        with suppress(InputError):
-            read_sentences(path, raw=raw)
+    with suppress(InputError):
+        read_sentences(path, raw=len(data) % 4 == 0)
     try:
         treebank = read(path, skip_bad=True)
     except InputError:

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 # Comments of CoNLL-U, the Penn Treebank, Lisp, NEGRA and CorpusSearch; SGML tags, with any text they hold.
 ASIDE = re.compile(
     r"""(?:\#|\*x\*|;|%|//) .*+
-      | /~?\* (?s:.*?) (?:\*~?/|(?P<endless>\Z))
-      | <!-- (?s:.*?) (?:-->|(?=\n\()|\Z)
+      | (?:/~?\*|(?P<sgml><!--)) (?s:.*?) (?:(?(sgml)-->|\*~?/)|(?P<endless>\Z))
       | <[^<>\n]*+> (?: [^\s(<\[] [^<\n]*+ (?=</) | [ ]++ [^\s(<\[] [^<\n]*+ (?=</) )?""",
     re.VERBOSE,
 )

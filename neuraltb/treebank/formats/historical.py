@@ -81,10 +81,8 @@ def read(text: str, file: str, lemmas: bool) -> Iterator[Tree | InputError]:
 def _shows_nodes(signs: Counter[str]) -> bool:
     """Tell whether ids end most trees, or codes and traces are too many to be words that look like them."""
     odd = signs["untagged traces"] + signs["codes"]
-    common = signs["ids"] > signs["trees"] / 2 > 0 or (
-        odd >= 2 and odd > signs["words"] / 200 and signs["codes"]
-    )
-    return bool(common) and not signs["tagged traces"]
+    common = signs["ids"] > signs["trees"] / 2 or (odd >= 2 and odd > signs["words"] / 200 and signs["codes"])
+    return bool(common and signs["trees"]) and not signs["tagged traces"]
 
 
 def _shows_lemmas(signs: Counter[str]) -> bool:

@@ -29,12 +29,13 @@ _LINE_THAT_OPENS = re.compile(r"\n([ \t]*+)[(#<]")
 def read(text: str, file: str, dialect: Dialect | None = None) -> Iterator[Tree | InputError]:
     """Read each tree.
 
-    Brackets alone say where a tree ends. When they do not balance, the layout says how far the damage reaches:
+    Brackets alone say where a tree ends. When they do not balance, the layout says how far the damage goes:
     over its block, which runs to the next line that opens a bracket and is indented no further.
     """
     position, counted, line = 0, 0, 1
     header: list[str] = []
-    block: list[Tree | InputError] = []  # Held back: a stray `)` may show them to be pieces of one tree.
+    # A block's trees are held back, since a stray `)` may yet show them to be pieces of one tree.
+    block: list[Tree | InputError] = []
     block_end, block_start = 0, Location(file, 1)
     damaged = False
     while found := _NOT_SPACE.search(text, position):
@@ -99,7 +100,7 @@ def _scan(text: str, start: int, end: int, block_end: int, where: Location) -> t
         elif not label and token.start() > block_end and path[1].children:
             break  # The wrapper of the next tree.
         else:
-            path[-1].children.append(node := Node(label))
+            path[-1].children.append(node := Node(label.strip()))
             path.append(node)
         if len(path) == 1:
             return outside.children[0], position

@@ -11,6 +11,7 @@ from neuraltb.treebank.limits import check_size
 from neuraltb.treebank.tree import Tree
 
 _TOKEN = re.compile(r"\S+", re.ASCII)
+_MARKUP = re.compile(r"^<[^<>]*+>\s*+(?=[0-9\[])|(?<=\])\s*+</\w+>\s*+$")  # Around a tree on its line.
 _NUMBER = re.compile(r"\s*([0-9]+)\.?\s")
 # The last slash starts the tag, but punctuation is its own tag: `///` and `]/]`.
 _LEAF = re.compile(r"(?P<word>.+)/(?P<tag>[^/\]]++|[/\]])(?P<closes>\]*+)")
@@ -35,10 +36,12 @@ def _blocks(text: str) -> Iterator[tuple[int, list[str], str]]:
     lines: list[str] = []
     first, indent = 0, 0
     for number, line in enumerate(text.split("\n"), 1):
+        line = _MARKUP.sub("", line)
         content = line.lstrip(" \t")
         if not content.strip():
             continue
-        if comments.ASIDE.match(content) and not re.match(r"\S+/\S+ +[\[\]]", content):
+        # A sentence may start with a tagged sign, such as `;/w`, that would otherwise start a comment.
+        if comments.ASIDE.match(content) and not re.match(r"[^\s/<]++/\S++ ++\S|//\w+ ++\[", content):
             header += [content] if content.startswith("#") else []
         elif lines and (len(line) - len(content) > indent or not content.strip("] ")):
             lines.append(line)

@@ -51,6 +51,7 @@ def test_a_historical_corpus_without_lemmas_keeps_its_hyphens(saved):
         "( (NP (JJ so-so) (NN bye-bye)))",
         "( (NP (JJ well-known) (JJ long-term) (JJ high-risk) (NN follow-up)))",
         "( (S (NN *T*-1) (SYM *) (NN 0) (NN US$) (NN $x) (CODE print) (ID 7)))",
+        "(S (NN *T*-1) (CODE <p>))",
         "( (S (META (NN uh)) (NP (lemma word))))",
     ],
 )
@@ -87,6 +88,11 @@ def test_tsinghua(saved):
         "(np-0-2 (m 1/2) (/ /) (np ([ [) (n 狗) (] ])))",
     ]
     assert (treebank.format, treebank[1].id, treebank[1].location.line) == ("tsinghua", "2", 3)
+
+
+def test_tsinghua_among_markup(lines):
+    content = "<DOC>\n# a/b ]\n<S>[np 猫/n ]</S>\n;/w [np 狗/n ]\n</DOC>\n"
+    assert lines(content) == ["(np (n 猫))", "( (w ;) (np (n 狗)))"]
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ A, B = "( (S (NP (N Owls)) (VP (V hunt))))", "( (S (NP (N Mice)) (VP (V hide))))
     [
         f"{A}\n{B}",
         f"{A} {B}",
+        f"{A}\n{B}\n".replace(" (", "\xa0("),
         f"\n\n  {A}  \n\n\n\t{B}\n\n",
         f"{A}\n{B}\n".replace(" (", "\n    ("),
         f"{A}\n{B}\n".replace(" (", "\n("),
@@ -98,8 +99,9 @@ def test_a_first_tree_that_lost_its_start_is_not_a_header(refusal):
     assert refusal(f"{A[3:]}\n{B}\n")[0] == 1
 
 
-def test_an_endless_comment_does_not_swallow_trees(refusal):
-    assert refusal(f"{A}\n/* oops\n{B}\n") == (2, "the comment that opens here is never closed")
+@pytest.mark.parametrize("opening", ["/*", "<!--"])
+def test_an_endless_comment_does_not_swallow_trees(refusal, opening):
+    assert refusal(f"{A}\n{opening} oops\n{B}\n") == (2, "the comment that opens here is never closed")
 
 
 def test_an_unclosed_tree_is_not_mistaken_for_a_large_one(refusal):
