@@ -1,4 +1,4 @@
-"""Finding the head of each phrase, by a learned model or a table, and so turning brackets into dependencies."""
+"""Finding the head of each phrase, by a learned model or a table, to turn brackets into dependencies."""
 
 import os
 from pathlib import Path

@@ -14,7 +14,7 @@ from neuraltb.model.heads.phrases import HEAD, MARK, Phrase, around, climb, mark
 from neuraltb.treebank import DependencyTree, Tree, category
 from neuraltb.treebank.pairing import match_pairs
 
-# The share of paired trees that are seen without function tags, as a parser's k best trees have none.
+# The share of trees that are seen without function tags, as a parser's k best trees have none.
 WITHOUT_FUNCTIONS = 0.25
 
 
@@ -23,21 +23,22 @@ def learn_heads(
 ) -> HeadFinder:
     """Learn from `paired` dependencies if there are any, and else from the children that are marked `-HD`."""
     lessons = {name: Lessons(templates) for name, templates in TEMPLATES.items()}
-    roots = Counter[str]()
+    roots, chance = Counter[str](), random.Random(seed)
+    shown = [_without_functions(tree) if chance.random() < WITHOUT_FUNCTIONS else tree for tree in trees]
     if paired:
         if stray := next((each for each in paired if not isinstance(each, DependencyTree)), None):
             raise InputError("heads are learned from dependencies, and --paired has brackets", stray.location)
-        chance = random.Random(seed)
-        for tree, twin in zip(trees, match_pairs(trees, paired), strict=True):
+        for tree, twin in zip(shown, match_pairs(trees, paired), strict=True):
             if twin:
-                hidden = chance.random() < WITHOUT_FUNCTIONS
-                _study_pair(_without_functions(tree) if hidden else tree, twin, lessons)
+                _study_pair(tree, twin, lessons)
                 roots.update(name for name, head in zip(twin.relations, twin.heads, strict=True) if not head)
         lack = "no paired tree has a phrase of two or more children"
     else:
-        unmarked = sum(_study_marks(tree, lessons) for tree in trees)
+        unmarked = sum(
+            _study_marks(*each, lessons) for each in zip(shown, map(marked_heads, trees), strict=True)
+        )
         if unmarked and lessons["head"]:
-            say(f"{unmarked:,} phrases have no child marked {MARK}, and teach nothing.")
+            say(f"Phrases that teach nothing, as no child is marked {MARK}: {unmarked:,}.")
         lack = f"mark head children with {MARK}, or give these sentences' dependencies with --paired"
     if not lessons["head"]:
         where = trees[0].location if trees else None
@@ -48,9 +49,9 @@ def learn_heads(
     return HeadFinder(models, max(roots, key=roots.__getitem__, default="root"))
 
 
-def _study_marks(tree: Tree, lessons: Mapping[str, Lessons]) -> int:
+def _study_marks(tree: Tree, marks: Mapping[tuple[int, int], bool], lessons: Mapping[str, Lessons]) -> int:
     """Returns how many phrases have no marked child."""
-    view, marks = View(tree), marked_heads(tree)
+    view = View(tree)
 
     def heads(phrase: Phrase) -> list[int]:
         return [at for at, child in enumerate(phrase.children) if marks[child.start, child.end]]

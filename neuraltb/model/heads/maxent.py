@@ -40,10 +40,10 @@ class Maxent:
         return self.weights[rows].sum(1)
 
     def classify(self, facts: Facts) -> str:
-        return self.classes[self.scores([facts]).argmax()]
+        return self.classes[int(self.scores([facts]).argmax())]
 
     @cached_property
-    def _rows(self) -> list[tuple[Callable[[Facts], object], dict[object, int]]]:
+    def _rows(self) -> Sequence[tuple[Callable[[Facts], object], dict[object, int]]]:
         rows, first = [], 1
         for template, values in self.features.items():
             keys = [tuple(value.split("\t")) if " " in template else value for value in values]

@@ -45,7 +45,7 @@ class HeadTable:
 
     def dependencies(self, tree: Tree) -> DependencyTree:
         """The tree as dependencies, with one root, and `dep` for every other relation."""
-        return dependency_tree(tree, *self.governors([tree]))
+        return dependency_tree(tree, self.governors([tree])[0])
 
     def governors(self, parses: Sequence[Tree]) -> list[tuple[int, ...]]:
         """For each parse of one sentence, the head of each word, counted from 1. The root has 0."""
