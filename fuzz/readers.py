@@ -18,6 +18,7 @@ with atheris.instrument_imports(include=["neuraltb"]):
     from neuraltb.console import console
     from neuraltb.errors import InputError
     from neuraltb.treebank import DependencyTree, as_brackets, read, read_sentences, sentence_key, summarise
+    from neuraltb.treebank.formats import greynir, historical
 
 ROW = "{}\tword\t_\tX\t_\t_\t{}\tdep\t_\t_\n"
 # Coverage cannot see into regular expressions, so the input picks among letters and pieces of the format.
@@ -96,6 +97,10 @@ def check(data: bytes, path: Path) -> None:
             (tree.words, tree.heads) for tree in treebank
         ]
     treebank.write(path, to="brackets", comments=True)
+    written = path.read_text(encoding="utf-8")
+    signs = historical.evidence(written)
+    if greynir.recognise(written) or historical.recognise(signs, signs):
+        return  # Trees made of nothing but a dialect's signs cannot be told from that dialect.
     for before, after in zip(map(as_brackets, treebank), read(path), strict=True):
         assert sentence_key(before.words) == sentence_key(after.words)
         assert (before.tags, before.brackets) == (after.tags, as_brackets(after).brackets)

@@ -48,6 +48,8 @@ def plausible_encodings(data: bytes | bytearray) -> list[str]:
     scores["cp1252"] = 0 if _UTF8_LATIN.search(data) else _western_share(_read(sample, "cp1252"))
     japanese = _read(sample, "euc_jp").replace(" ", "")
     scores["euc_jp"] = len(re.findall("[ぁ-ん]", japanese)) > sum(not each.isascii() for each in japanese) / 4
+    if scores["cp1252"] == 1 and len({byte for byte in sample if byte > 0x7F}) == 1:
+        return ["cp1252"]  # One sign over and over, as in `°C`, is not Chinese.
     least = max(_PLAUSIBLE, max(scores.values()) - _MARGIN)
     encodings = [encoding for encoding, score in scores.items() if score >= least]
     if encodings == ["cp1252"] and not _fits(sample, "cp1252", _WESTERN_ALPHABETS):
@@ -79,6 +81,8 @@ def _fits(sample: bytes, encoding: str, alphabets: tuple[str, ...]) -> bool:
     """Tell whether one language has nearly all the letters, and the signs that stand inside words."""
     words = [word for word in _SPELLING.findall(_read(sample, encoding).lower()) if len(word) > 2]
     letters = [letter for word in words for letter in word if not letter.isascii()]
+    if len(set(letters)) < 2:
+        return False
     return any(sum(letter in alphabet for letter in letters) > 0.95 * len(letters) for alphabet in alphabets)
 
 

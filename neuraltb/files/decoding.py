@@ -23,8 +23,10 @@ def looks_binary(start: bytes, encoding: str | None) -> bool:
     sample = start[:_SAMPLE_BYTES]
     if encoding and re.search("16|32", encoding):
         return False
-    text = sample.decode(_self_evident(sample) or "latin-1", "replace")
-    return "\0" in text or len(_CONTROL.findall(text)) > 3 + len(text) / 20 or text.startswith("%PDF-")
+    evident = _self_evident(sample)
+    text = sample.decode(evident or "utf-8", "replace")
+    is_noise = (bool(evident) or "\ufffd" in text[:-1]) and len(_CONTROL.findall(text)) > 3 + len(text) / 20
+    return is_noise or "\0" in text or text.startswith("%PDF-")
 
 
 def decode(data: bytes | bytearray, name: str, encoding: str | None) -> str:

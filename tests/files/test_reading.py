@@ -46,6 +46,8 @@ def test_files_joined_with_their_marks(reread):
     ("sentence", "encoding"),
     [
         ("a café", "latin-1"),
+        ("from 5°C to 9°C", "latin-1"),
+        ("Owl® × 2 – 3", "cp1252"),
         ("Müller met a naïve señor at 5 °C", "latin-1"),
         ("Þá fór ég í bæinn og það var óþægilegt", "latin-1"),
         ("Die Größe der Bäume überrascht", "latin-1"),
@@ -108,6 +110,10 @@ def test_a_wrong_encoding(reread, encoding, cause):
 def test_binary_files(reread, data):
     with pytest.raises(BinaryFileError):
         reread(data)
+
+
+def test_control_characters_alone_do_not_make_a_file_binary(reread):
+    assert reread(b"a \1\1\1\1\1\n") == "a \1\1\1\1\1\n"
 
 
 def test_a_file_padded_with_zeros_by_a_crash(reread):

@@ -88,7 +88,8 @@ def _shows_nodes(signs: Counter[str]) -> bool:
 def _shows_lemmas(signs: Counter[str]) -> bool:
     if signs["lemmas"] < max(2, 0.7 * signs["words"]) or signs["tagged traces"]:
         return False
-    sure = signs["punctuation lemmas"] or signs["untagged traces"] or signs["ids"] or signs["lemmas"] >= 4
+    has_nodes = signs["trees"] and (signs["untagged traces"] or signs["ids"])
+    sure = has_nodes or signs["punctuation lemmas"] or signs["lemmas"] >= 4
     return bool(sure) and signs["like their word"] >= signs["lemmas"] / 2
 
 

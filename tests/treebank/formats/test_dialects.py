@@ -52,6 +52,7 @@ def test_a_historical_corpus_without_lemmas_keeps_its_hyphens(saved):
         "( (NP (JJ well-known) (JJ long-term) (JJ high-risk) (NN follow-up)))",
         "( (S (NN *T*-1) (SYM *) (NN 0) (NN US$) (NN $x) (CODE print) (ID 7)))",
         "(S (NN *T*-1) (CODE <p>))",
+        "(S (JJ so-so) (NN bye-bye) (NN *T*-1))",
         "( (S (META (NN uh)) (NP (lemma word))))",
     ],
 )
