@@ -22,11 +22,13 @@ def read_dependencies(path: Path) -> list[DependencyTree]:
     return [sentence for sentence in read(path) if isinstance(sentence, DependencyTree)]
 
 
-def report_attachment(name: str, finder: HeadFinder, trees: Sequence[Tree], paired: Path) -> None:
+def report_attachment(
+    name: str, finder: HeadFinder, trees: Sequence[Tree], golds: Sequence[DependencyTree]
+) -> None:
     """Every word counts, punctuation too."""
     unlabelled, labelled = [], []
-    for tree, gold in zip(trees, match_pairs(trees, read_dependencies(paired)), strict=True):
-        assert gold is not None, f"{tree.location} has no dependencies"
+    for tree, gold in zip(trees, golds, strict=True):
+        assert len(tree.words) == len(gold.words), f"{tree.location} is not the sentence at {gold.location}"
         found = finder.dependencies(tree)
         for word, head in enumerate(gold.heads):
             unlabelled.append(found.heads[word] == head)
@@ -67,8 +69,11 @@ def main() -> None:
     started = time.process_time()
     finder = learn_heads(target, paired)
     print(f"CRAFT, training: {time.process_time() - started:.0f} CPU seconds")
-    report_attachment("CRAFT target-dev", finder, read_trees(craft / "target-dev"), craft / "target-paired")
-    report_attachment("CRAFT eval", finder, read_trees(craft / "eval-gold"), craft / "eval")
+    dev = read_trees(craft / "target-dev")
+    report_attachment("CRAFT target-dev", finder, dev, [twin for twin in match_pairs(dev, paired) if twin])
+    report_attachment(
+        "CRAFT eval", finder, read_trees(craft / "eval-gold"), read_dependencies(craft / "eval")
+    )
 
     marked = read_trees(cgel / "heads-train.mrg")
     report(f"CGEL heads-train, {FOLDS}-fold cross-validation", cross_validate(marked))
