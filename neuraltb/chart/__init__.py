@@ -12,13 +12,14 @@ node, so its score must be finite. One recurrence reaches each tree exactly once
 CPU tensors go to Numba, and all others to batched torch.
 """
 
-from neuraltb.chart.decoding import best_tree, k_best, log_partition, marginals
+from neuraltb.chart.decoding import best_tree, k_best, label_marginals, log_partition, marginals
 from neuraltb.chart.spans import Derivation, span_bounds, span_count, span_index
 
 __all__ = [
     "Derivation",
     "best_tree",
     "k_best",
+    "label_marginals",
     "log_partition",
     "marginals",
     "span_bounds",

@@ -110,3 +110,10 @@ def _prepare(scores: Tensor, lengths: Sequence[int], dimensions: int) -> Tensor:
         raise ValueError(f"these lengths need scores of shape {wanted}, not {list(scores.shape)}")
     # Apple's GPUs have no float64.
     return scores.detach().to(torch.float32 if scores.device.type == "mps" else torch.float64).contiguous()
+
+
+def label_marginals(scores: Tensor, lengths: Sequence[int]) -> Tensor:
+    """The probability of each choice of node on each span, as float [spans, choices] like `scores`."""
+    totals = scores.logsumexp(-1)
+    _, of_spans = marginals(totals, lengths)
+    return (scores - totals.nan_to_num(neginf=0.0)[:, None]).exp_().mul_(of_spans[:, None])

@@ -10,8 +10,8 @@ from neuraltb import chart
 from neuraltb.conversion import selectors
 from neuraltb.conversion.selectors import Constituents, LabelMatrix, constituents
 from neuraltb.errors import InputError
-from neuraltb.model.batch import Example
 from neuraltb.model.decoding import Forest, Nodes
+from neuraltb.model.example import Example
 from neuraltb.model.heads import Heads
 from neuraltb.model.parser import Parser
 from neuraltb.settings import ConversionSettings
@@ -57,13 +57,11 @@ def convert_by_selection(
     The selector `laf` parses twice, so that no k-best list is kept while its label matrix is learned.
     """
     check_selection(sources, settings, heads)
-    examples = [Example(source.words) for source in sources]
-    # By identity: sentences with the same words may have different source trees.
-    source_of = {id(example): source for example, source in zip(examples, sources, strict=True)}
+    examples = [Example(source.words, guide=source) for source in sources]
     matrix = LabelMatrix()
 
     def with_sources(forest: Forest) -> Iterator[tuple[Candidates, Sentence]]:
-        own = [source_of[id(example)] for example in forest.batch.examples]
+        own = [example.guide for example in forest.batch.examples if example.guide]
         return zip(k_best_candidates(forest, settings.k), own, strict=True)
 
     def count_labels(forest: Forest) -> None:

@@ -17,11 +17,15 @@ NO_UNIT = -1
 class Geometry(NamedTuple):
     """A *unit* is a node of the source tree (a unary chain counts once) or a word with no node of its own.
 
-    All but `units` are arrays [spans] in the chart's order. Those that point into `units` may be NO_UNIT.
+    The arrays are [spans], in the chart's order. Those that point into `units` may be NO_UNIT.
     """
 
     units: list[tuple[str, ...]]
     """Each node's labels, outermost first. A bare word is named by its tag: `("tag NN",)`."""
+    node_count: int
+    """How many of `units` are nodes. They come first."""
+    head_words: list[int]
+    """Each unit's first bare word, which in a dependency tree is its head; else its last child's."""
     same: Integers
     """The unit over exactly this span."""
     first: Integers
@@ -31,6 +35,9 @@ class Geometry(NamedTuple):
     """How many units tile the span."""
     enclosing: Integers
     """The smallest node that holds the span and more."""
+    before: Integers
+    """The largest unit inside the enclosing node that ends where the span starts."""
+    after: Integers
     crossed_left: Integers
     """How many nodes start before the span and end inside it."""
     crossed_right: Integers
@@ -38,6 +45,10 @@ class Geometry(NamedTuple):
     """Which edges it shares with the enclosing node: 1 for the left, 2 for the right."""
     holds_head: Integers
     """1 if it holds the enclosing node's first bare word, which in a dependency tree is the head."""
+
+    @property
+    def is_node(self) -> NDArray[np.bool_]:
+        return (self.same != NO_UNIT) & (self.same < self.node_count)
 
     @property
     def crossing(self) -> NDArray[np.bool_]:
@@ -51,11 +62,17 @@ def geometry(source: Tree) -> Geometry:
     units = [tuple(map(without_indices, chain)) for chain in chains.values()]
     bounds = list(chains)
     heads = first_bare_words(bounds, length)
+    head_words, head_ending_at = list(heads), {position + 1: position for position in range(length)}
+    for node, (_, end) in reversed(list(enumerate(bounds))):  # Inner nodes first.
+        head_words[node] = head_ending_at[end] = heads[node] if heads[node] >= 0 else head_ending_at[end]
     for position, tag in enumerate(source.tags):
         if (position, position + 1) not in chains:
             units.append((f"tag {tag}",))
             bounds.append((position, position + 1))
-    return Geometry(units, *_place(np.array(bounds), np.array(heads, dtype=np.int64), length))
+            head_words.append(position)
+    return Geometry(
+        units, len(chains), head_words, *_place(np.array(bounds), np.array(heads, dtype=np.int64), length)
+    )
 
 
 def lowest_nodes(bounds: Iterable[tuple[int, int]], length: int) -> Integers:
@@ -77,10 +94,11 @@ def first_bare_words(bounds: list[tuple[int, int]], length: int) -> list[int]:
 
 @njit(cache=True, nogil=True)
 def _place(bounds: Integers, heads: Integers, length: int) -> Integers:
-    table = np.full((9, length + 1, length + 1), NO_UNIT, np.int32)
+    table = np.full((11, length + 1, length + 1), NO_UNIT, np.int32)
     same, first, last, tiles, enclosing = table[0], table[1], table[2], table[3], table[4]
-    crossed_left, crossed_right, shared_edges, holds_head = table[5], table[6], table[7], table[8]
-    table[5:] = 0
+    before, after, crossed_left, crossed_right = table[5], table[6], table[7], table[8]
+    shared_edges, holds_head = table[9], table[10]
+    table[7:] = 0
     for unit in range(len(bounds)):
         same[bounds[unit, 0], bounds[unit, 1]] = unit
 
@@ -105,13 +123,16 @@ def _place(bounds: Integers, heads: Integers, length: int) -> Integers:
             crossed_left[inside, right + 1 :] += 1
             crossed_right[:left, inside] += 1
 
-    packed = np.empty((9, length * (length + 1) // 2), np.int64)
+    packed = np.empty((11, length * (length + 1) // 2), np.int64)
     span = 0
     for start in range(length):
         for end in range(start + 1, length + 1):
             node = enclosing[start, end]
             if node != NO_UNIT:
-                shared_edges[start, end] = (bounds[node, 0] == start) + 2 * (bounds[node, 1] == end)
+                left, right = bounds[node]
+                before[start, end] = same[left, start] if same[left, start] != NO_UNIT else last[left, start]
+                after[start, end] = same[end, right] if same[end, right] != NO_UNIT else first[end, right]
+                shared_edges[start, end] = (left == start) + 2 * (right == end)
                 holds_head[start, end] = start <= heads[node] < end
             packed[:, span] = table[:, start, end]
             span += 1

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from neuraltb.chart import span_bounds, span_count, span_index
+from neuraltb.model.example import Example
 from neuraltb.model.scheme import Scheme, category_chains
 from neuraltb.model.source_features import SourceBatch, source_batch
 from neuraltb.model.spelling import Lexicon, SpellingBatch
@@ -17,20 +18,11 @@ from neuraltb.model.vocabulary import Vocabulary
 from neuraltb.treebank import Tree
 from neuraltb.treebank.labels import without_indices
 
-WORDS_A_SPAN = 1 / 100  # What a span costs in a batch's budget, so that long sentences come in fewer.
-
-
-class Example(NamedTuple):
-    """A sentence, with its source tree as brackets, and for training its true tree and its loss's weight."""
-
-    words: Sequence[str]
-    source: Tree | None = None
-    gold: Tree | None = None
-    weight: float = 1.0
+TOKENS_A_SPAN = 1 / 100  # What a span costs in a batch's budget, so that long sentences come in fewer.
 
 
 class Layout(NamedTuple):
-    """Where packed words and spans stand in rows of `longest + 2` places: a start mark, words, an end mark."""
+    """Where packed words and spans stand in padded rows, which have an empty place at each end."""
 
     word_sentences: Tensor  # [words]
     word_places: Tensor  # [words], into the flattened rows
@@ -39,7 +31,6 @@ class Layout(NamedTuple):
     span_starts: Tensor  # [spans], the place before the span's first word
     span_ends: Tensor  # [spans], the place of its last word
     whole: Tensor  # bool [spans], true for a whole sentence
-    has_source: Tensor  # bool [sentences]
 
 
 class Gold(NamedTuple):
@@ -82,24 +73,31 @@ class Batcher:
     def __call__(self, examples: Sequence[Example]) -> Batch:
         sentences = [example.words for example in examples]
         lengths = [len(words) for words in sentences]
-        sources = [example.source for example in examples]
+        sources = [example.source for example in examples if example.source]
         return Batch(
             examples,
-            _layout(lengths, [source is not None for source in sources]),
+            _layout(lengths),
             self.lexicon.batch(sentences),
             self.subwords.batch(sentences) if self.subwords else None,
-            source_batch(sources, lengths, self.source_names) if self.source_names and any(sources) else None,
+            source_batch(sources, self.source_names) if self.source_names else None,
         )
+
+    def sizes(self, examples: Sequence[Example]) -> list[int]:
+        """What batches are sorted by: subwords where there is an encoder, since its padding costs most."""
+        if self.subwords is None:
+            return [len(example.words) for example in examples]
+        pieces = self.subwords.split_all(example.words for example in examples)
+        return [sum(len(pieces[word]) for word in example.words) for example in examples]
 
     def with_gold(self, examples: Sequence[Example]) -> Batch:
         return replace(self(examples), gold=_gold(examples, self.scheme))
 
 
-def batches_by_length(lengths: Sequence[int], budget: int) -> list[list[int]]:
-    """Group sentence numbers, shortest first, into batches of about `budget` words with their padding."""
+def batches_by_length(sizes: Sequence[int], budget: int) -> list[list[int]]:
+    """Group sentence numbers, shortest first, into batches of about `budget` tokens with their padding."""
     batches: list[list[int]] = []
-    for number in sorted(range(len(lengths)), key=lengths.__getitem__):
-        cost = max(lengths[number], span_count(lengths[number]) * WORDS_A_SPAN)
+    for number in sorted(range(len(sizes)), key=sizes.__getitem__):
+        cost = max(sizes[number], span_count(sizes[number]) * TOKENS_A_SPAN)
         if batches and (len(batches[-1]) + 1) * cost <= budget:
             batches[-1].append(number)
         else:
@@ -107,7 +105,7 @@ def batches_by_length(lengths: Sequence[int], budget: int) -> list[list[int]]:
     return batches
 
 
-def _layout(lengths: list[int], has_source: list[bool]) -> Layout:
+def _layout(lengths: list[int]) -> Layout:
     row = max(lengths) + 2
     sizes = np.array(lengths)
     places = np.arange(row)
@@ -123,7 +121,6 @@ def _layout(lengths: list[int], has_source: list[bool]) -> Layout:
         starts + firsts[span_sentences],
         ends + firsts[span_sentences],
         ends - starts == sizes[span_sentences],
-        np.array(has_source),
     )
     return Layout(*map(torch.from_numpy, arrays))
 

@@ -25,13 +25,6 @@ class Nodes(NamedTuple):
     chains: Tensor  # [nodes]
 
 
-def chain_marginals(scores: Tensor, lengths: Sequence[int]) -> Tensor:
-    """The probability of each chain on each span, as float [spans, chain] like `scores`."""
-    totals = scores.logsumexp(-1)
-    _, marginals = chart.marginals(totals, lengths)
-    return (scores - totals.nan_to_num(neginf=0.0)[:, None]).exp_().mul_(marginals[:, None])
-
-
 def best_nodes(scores: Tensor, lengths: Sequence[int]) -> Nodes:
     """The trees whose nodes have the highest sum of `scores` [spans, chain]."""
     best, chains = scores.max(-1)
@@ -57,7 +50,7 @@ class Forest:
     def link_marginals(self) -> Tensor:
         """The probability of each bracket, as float [spans, link]."""
         with torch.autocast(self.scores.device.type, enabled=False):
-            return chain_marginals(self.scores, self.batch.lengths) @ self.network.membership
+            return chart.label_marginals(self.scores, self.batch.lengths) @ self.network.membership
 
     def likeliest(self) -> Nodes:
         """The most probable trees."""

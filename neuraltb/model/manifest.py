@@ -12,7 +12,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output
 
 FORMAT_VERSION = 1
-MANIFEST, WEIGHTS = "neuraltb.json", "weights.safetensors"
+MANIFEST, WEIGHTS, ENCODER, CONVERTER = "neuraltb.json", "weights.safetensors", "encoder", "converter"
 
 
 def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
@@ -46,7 +46,7 @@ def opened_model(folder: Path, kind: str) -> Iterator[dict[str, Any]]:
 def check_version(found: int, newest: int, where: Location) -> None:
     if found > newest:
         raise InputError(
-            f"saved by a newer NeuralTB in format {found}, and this one reads up to {newest}: upgrade NeuralTB",
+            f"saved in format {found} by a newer NeuralTB; this one reads up to {newest}, so upgrade it",
             where,
         )
 
@@ -55,7 +55,7 @@ def check_model_output(folder: Path) -> None:
     """Saving replaces the folder, so it may hold an earlier model and nothing else."""
     check_output(folder, folder=True)
     names = {entry.name for entry in folder.iterdir()} if folder.is_dir() else set()
-    if foreign := sorted(names - {MANIFEST, WEIGHTS, "encoder"} if MANIFEST in names else names):
+    if foreign := sorted(names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER} if MANIFEST in names else names):
         raise InputError(
             f"this folder holds {foreign[0]}, which is no part of a model; give a new or empty folder",
             Location(str(folder)),

@@ -8,7 +8,7 @@ import torch
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
-from neuraltb.model.batch import Example
+from neuraltb.model.example import Example
 
 Result = TypeVar("Result")
 

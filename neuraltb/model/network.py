@@ -22,8 +22,8 @@ class Reading(NamedTuple):
     as_start: Tensor  # [places, width]
     as_end: Tensor  # [places, width]
     affinity: Tensor  # [spans]: how well the span's two ends go together
-    kinds: Tensor | None  # [kinds, width]
-    span_kinds: Tensor | None  # [spans]
+    source_table: Tensor | None  # [rows, width]
+    source_rows: Tensor | None  # [spans, rows to add up]
     layout: Layout
 
 
@@ -83,20 +83,13 @@ class SpanNetwork(nn.Module):
             "only_whole", torch.tensor([not chain for chain in scheme.chains]), persistent=False
         )
 
-    def forward(self, batch: Batch, source_dropout: float = 0.0) -> Reading:
-        """Read a batch, hiding each sentence's source tree with the chance `source_dropout`."""
+    def forward(self, batch: Batch) -> Reading:
         layout = batch.layout
         words = self.spelling(batch.spelling).float()
         if self.encoder is not None:
             words = words + self.encoder(batch.subwords, len(words))
-        kinds = span_kinds = None
         if self.source is not None and batch.source is not None:
-            shown = layout.has_source
-            if source_dropout:
-                shown = shown & (torch.rand_like(shown, dtype=torch.float) >= source_dropout)
-            words = words + self.source.words(batch.source, words, shown[layout.word_sentences])
-            kinds = self.source.kinds(batch.source)
-            span_kinds = batch.source.span_kinds * shown[layout.span_sentences]
+            words = self.source.words(batch.source, words)
         words = self.dropout(words)
 
         rows = words.new_zeros(len(layout.reversal), words.shape[1]).index_copy(0, layout.word_places, words)
@@ -107,13 +100,16 @@ class SpanNetwork(nn.Module):
         as_start, as_end, asks, answers = boundaries.chunk(4, -1)
         row = states.shape[1]
         affinities = (asks @ answers.transpose(1, 2)).flatten() / self.settings.width**0.5
+        in_context = states.flatten(0, 1).index_select(0, layout.word_places)
         return Reading(
-            words=torch.cat([states.flatten(0, 1).index_select(0, layout.word_places), words], -1),
+            words=torch.cat([in_context, words], -1),
             as_start=as_start.flatten(0, 1).float().contiguous(),
             as_end=as_end.flatten(0, 1).float().contiguous(),
             affinity=affinities.index_select(0, layout.span_starts * row + layout.span_ends % row).float(),
-            kinds=kinds,
-            span_kinds=span_kinds,
+            source_table=self.source.table(batch.source, in_context)
+            if self.source and batch.source
+            else None,
+            source_rows=batch.source.span_rows if batch.source else None,
             layout=layout,
         )
 
@@ -145,8 +141,10 @@ class SpanNetwork(nn.Module):
         vectors = reading.as_start.index_select(0, starts)
         vectors += reading.as_end.index_select(0, ends)
         vectors += self.widths.weight.index_select(0, widths)
-        if reading.kinds is not None and reading.span_kinds is not None:
-            vectors += reading.kinds.index_select(0, reading.span_kinds[spans])
+        if reading.source_table is not None and reading.source_rows is not None:
+            vectors += nn.functional.embedding_bag(
+                reading.source_rows[spans], reading.source_table, mode="sum"
+            )
         return vectors.relu_()
 
 

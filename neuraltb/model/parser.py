@@ -8,17 +8,20 @@ from typing import Any, TypeVar
 
 import torch
 
-from neuraltb.console import progress
-from neuraltb.model.batch import Example, batches_by_length
+from neuraltb.console import progress, say
+from neuraltb.files import atomic_folder
+from neuraltb.model.batch import batches_by_length
 from neuraltb.model.decoding import Forest
+from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
+from neuraltb.model.manifest import CONVERTER, MANIFEST, check_model_output
 from neuraltb.model.memory import in_parts_that_fit
 from neuraltb.model.network import SpanNetwork
-from neuraltb.model.storage import save_parser
+from neuraltb.model.storage import load_network, write_network
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, TreebankLike, read_sentences
 
 Result = TypeVar("Result")
-CPU_BATCH_WORDS, GPU_BATCH_WORDS = 1_000, 8_000
+CPU_BATCH_TOKENS, GPU_BATCH_TOKENS = 1_000, 8_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +35,14 @@ class Parser:
     hardware: Hardware
     record: dict[str, Any] = field(default_factory=dict)
     """How it was trained, and what it saw of a source scheme."""
+    converter: "Parser | None" = None
+    """A second network over the same labels, which reads source trees."""
+
+    @classmethod
+    def load(cls, folder: Path, hardware: Hardware) -> "Parser":
+        network, record, has_converter = load_network(folder)
+        converter = cls.load(folder / CONVERTER, hardware) if has_converter else None
+        return cls(network.to(hardware.device), hardware, record, converter)
 
     def __repr__(self) -> str:
         kind = "reads source trees" if self.reads_source else "reads text"
@@ -40,7 +51,7 @@ class Parser:
     @property
     def reads_source(self) -> bool:
         """Whether it was trained to convert: with a source treebank, or with pairs."""
-        return self.network.source is not None
+        return self.converter is not None
 
     def parse(
         self, sentences: TreebankLike | Sequence[Sequence[str]], *, function_tags: bool = True
@@ -51,13 +62,23 @@ class Parser:
         ('It', 'works', '.')
         """
         given = read_sentences(sentences)
-        examples = [Example(sentence.words) for sentence in given]
-        trees = self.decode(examples, lambda forest: forest.trees(forest.safest(), function_tags), "Parsing")
+        trees = self.predict([Example(sentence.words) for sentence in given], function_tags, "Parsing")
         return with_identities(trees, given)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write a folder that `neuraltb.load` opens on any machine, with no network."""
-        save_parser(self.network, self.record, Path(folder))
+        folder = Path(folder).expanduser()
+        check_model_output(folder)
+        if (folder / MANIFEST).exists():
+            say(f"Replacing the model in {folder}.")
+        with atomic_folder(folder) as draft:
+            write_network(draft, self.network, self.record, has_converter=self.reads_source)
+            if self.converter is not None:
+                write_network(draft / CONVERTER, self.converter.network, self.converter.record)
+
+    def predict(self, examples: Sequence[Example], function_tags: bool, description: str) -> list[Tree]:
+        """Decode with no guidance."""
+        return self.decode(examples, lambda forest: forest.trees(forest.safest(), function_tags), description)
 
     def decode(
         self, examples: Sequence[Example], decoder: Callable[[Forest], list[Tree]], description: str
@@ -76,15 +97,13 @@ class Parser:
         network, device = self.network.eval(), self.hardware.device
 
         def score(part: Sequence[Example]) -> tuple[int, Result]:
-            with torch.no_grad():
-                with self.hardware.autocast():
-                    forest = Forest.of(network, network.batcher(part).to(device))
-                    return len(part), work(forest)
+            with torch.no_grad(), self.hardware.autocast():
+                return len(part), work(Forest.of(network, network.batcher(part).to(device)))
 
-        budget = CPU_BATCH_WORDS if device.type == "cpu" else GPU_BATCH_WORDS
+        budget = CPU_BATCH_TOKENS if device.type == "cpu" else GPU_BATCH_TOKENS
         results = []
         with progress(description, len(examples)) as advance:
-            for batch in batches_by_length([len(example.words) for example in examples], budget):
+            for batch in batches_by_length(network.batcher.sizes(examples), budget):
                 numbers = [number for number in batch if examples[number].words]
                 for size, result in (
                     in_parts_that_fit(score, [examples[n] for n in numbers]) if numbers else ()

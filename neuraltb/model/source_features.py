@@ -1,4 +1,8 @@
-"""A source tree as input to the network. Dependencies arrive as brackets, so one path serves both."""
+"""A source tree as input to the network. Dependencies arrive as brackets, so one path serves both.
+
+Words get features of their place in the tree. Each unit of the tree gets a vector from its label and its head
+word, and a span's vector adds up those of the units in it and around it.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,82 +11,91 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from neuraltb.chart import span_count
-from neuraltb.guidance.geometry import NO_UNIT, Integers, first_bare_words, geometry, lowest_nodes
+from neuraltb.guidance.geometry import NO_UNIT, Geometry, first_bare_words, geometry, lowest_nodes
 from neuraltb.model.vocabulary import UNKNOWN, Vocabulary
-from neuraltb.treebank import Tree
-from neuraltb.treebank.labels import without_indices
+from neuraltb.treebank import Tree, without_indices
 
-WORD_FEATURES, SPAN_FEATURES = 12, 6
+_ROLES = ("same", "first", "last", "before", "after", "enclosing")
 _SHAPES = (3, 3, 6, 4, 2)  # crossed left, crossed right, tiles, shared edges, holds the head
-_ROLES = ("is", "first", "last", "within")
-_NO_LABEL = ("",)
+FEATURE_DROPOUT = 0.05
 
 
 class SourceBatch(NamedTuple):
-    word_features: Tensor  # [words, WORD_FEATURES]
-    heads: Tensor  # [words]: the word that each depends on, or itself
-    kinds: Tensor  # [kinds, SPAN_FEATURES]: the distinct rows of span features
-    span_kinds: Tensor  # [spans]
+    word_features: Tensor  # [words, feature]
+    word_heads: Tensor  # [words]: the word that each depends on, or itself
+    unit_features: Tensor  # [units, feature]
+    unit_heads: Tensor  # [units]: each unit's head word
+    span_rows: Tensor  # [spans, roles + 1], into the table that `SourceFeatures.table` makes
 
 
 def feature_names(source: Tree) -> Iterator[str]:
     """The features that `source` shows, for building a vocabulary."""
-    yield from (name for names in _word_features(source)[0] for name in names)
-    for unit in [*geometry(source).units, _NO_LABEL]:
-        yield from (_unit_feature(role, unit) for role in _ROLES)
+    for names in (*_word_features(source)[0], *_unit_features(source, geometry(source))):
+        yield from names
 
 
-def base_vocabulary() -> Vocabulary:
-    """Starts with every span shape, so that a shape's code is its number less one."""
-    return Vocabulary(f"shape {code}" for code in range(np.prod(_SHAPES) + _SHAPES[2]))
+def source_batch(sources: Sequence[Tree], names: Vocabulary) -> SourceBatch:
+    word_features, unit_features = list[list[int]](), list[list[int]]()
+    word_heads, unit_heads, span_rows = list[int](), list[int](), []
+    roles = np.arange(len(_ROLES))
+    for source in sources:
+        first_word, first_unit, placed = len(word_heads), len(unit_heads), geometry(source)
+        features, heads = _word_features(source)
+        word_features += map(names.numbers, features)
+        word_heads += (first_word + head for head in heads)
+        unit_features += map(names.numbers, _unit_features(source, placed))
+        unit_heads += (first_word + head for head in placed.head_words)
 
-
-def source_batch(sources: Sequence[Tree | None], lengths: Sequence[int], names: Vocabulary) -> SourceBatch:
-    word_rows: list[list[int]] = []
-    heads: list[int] = []
-    span_rows = [np.zeros((1, SPAN_FEATURES), np.int64)]  # Kind 0 stands for no source.
-    for source, length in zip(sources, lengths, strict=True):
-        offset = len(word_rows)
-        if source is None:
-            word_rows += [[UNKNOWN] * WORD_FEATURES] * length
-            heads += range(offset, offset + length)
-            span_rows.append(np.zeros((span_count(length), SPAN_FEATURES), np.int64))
-        else:
-            features, own_heads = _word_features(source)
-            word_rows += map(names.numbers, features)
-            heads += (offset + head for head in own_heads)
-            span_rows.append(_span_features(source, names))
-    kinds, span_kinds = _distinct_rows(np.concatenate(span_rows), len(names))
-    return SourceBatch(
-        torch.tensor(word_rows),
-        torch.tensor(heads),
-        torch.from_numpy(kinds),
-        torch.from_numpy(span_kinds[1:]),
-    )
+        units = np.stack([getattr(placed, role) for role in _ROLES], axis=1)
+        rows = np.prod(_SHAPES) + np.where(units == NO_UNIT, 0, 1 + first_unit + units) * len(_ROLES) + roles
+        counts = (
+            placed.crossed_left,
+            placed.crossed_right,
+            placed.tiles - 1,
+            placed.shared_edges,
+            placed.holds_head,
+        )
+        span_rows.append(np.column_stack([rows, np.ravel_multi_index(counts, _SHAPES, mode="clip")]))
+    lists = map(torch.tensor, (word_features, word_heads, unit_features, unit_heads))
+    return SourceBatch._make([*lists, torch.from_numpy(np.concatenate(span_rows))])
 
 
 class SourceFeatures(nn.Module):
-    """Embeds the features. They are added to word and span vectors, so no source is simply zero."""
-
-    def __init__(self, names: Vocabulary, word_size: int, span_size: int) -> None:
+    def __init__(self, names: Vocabulary, word_size: int, width: int) -> None:
         super().__init__()
         self.of_words = nn.Embedding(len(names), word_size, padding_idx=UNKNOWN)
-        self.of_spans = nn.Embedding(len(names), span_size, padding_idx=UNKNOWN)
         self.of_head = nn.Linear(word_size, word_size, bias=False)
+        self.of_units = nn.Embedding(len(names), width, padding_idx=UNKNOWN)
+        self.of_unit_head = nn.Linear(2 * width, width, bias=False)
+        self.roles = nn.Linear(width, len(_ROLES) * width)
+        self.no_unit = nn.Parameter(torch.zeros(len(_ROLES), width))
+        self.shapes = nn.Parameter(0.1 * torch.randn(int(np.prod(_SHAPES)), width))
         with torch.no_grad():
             self.of_words.weight *= 0.15
-            self.of_spans.weight *= 0.1
-            self.of_head.weight *= 0.1
+            self.of_units.weight *= 0.3
 
-    def words(self, batch: SourceBatch, vectors: Tensor, shown: Tensor) -> Tensor:
-        """What the source adds to `vectors` [words, size], where `shown` [words]."""
-        heads = self.of_head(vectors).index_select(0, batch.heads)
-        return (self.of_words(batch.word_features).sum(1) + heads) * shown[:, None]
+    def words(self, batch: SourceBatch, vectors: Tensor) -> Tensor:
+        """Add the source to `vectors` [words, size]."""
+        vectors = vectors + self.of_words(self._dropped(batch.word_features)).sum(1)
+        return vectors + self.of_head(vectors).index_select(0, batch.word_heads)
 
-    def kinds(self, batch: SourceBatch) -> Tensor:
-        """Returns float [kinds, size]."""
-        return self.of_spans(batch.kinds).sum(1)
+    def table(self, batch: SourceBatch, states: Tensor) -> Tensor:
+        """float32 [rows, width]: the shapes, then each unit in each role. `states` is [words, 2 * width]."""
+        units = self.of_units(self._dropped(batch.unit_features)).sum(1)
+        units = units + self.of_unit_head(states).index_select(0, batch.unit_heads)
+        return torch.cat([self.shapes, self.no_unit, self.roles(units).float().view(-1, units.shape[1])])
+
+    def _dropped(self, features: Tensor) -> Tensor:
+        if not self.training:
+            return features
+        return features.masked_fill(torch.rand_like(features, dtype=torch.float) < FEATURE_DROPOUT, UNKNOWN)
+
+
+def _unit_features(source: Tree, placed: Geometry) -> list[list[str]]:
+    return [
+        [f"unit {unit[0]}", f"chain {' '.join(unit)}", f"headed by {source.tags[head]}"]
+        for unit, head in zip(placed.units, placed.head_words, strict=True)
+    ]
 
 
 def _word_features(source: Tree) -> tuple[list[list[str]], list[int]]:
@@ -127,38 +140,3 @@ def _word_features(source: Tree) -> tuple[list[list[str]], list[int]]:
             ]
         )
     return features, heads
-
-
-def _unit_feature(role: str, unit: tuple[str, ...]) -> str:
-    return f"{role} {' '.join(unit) if role == 'is' else unit[0]}"
-
-
-def _span_features(source: Tree, names: Vocabulary) -> Integers:
-    """Returns [spans, SPAN_FEATURES]."""
-    placed = geometry(source)
-    units = [*placed.units, _NO_LABEL]  # NO_UNIT finds the last.
-    columns = [
-        np.array(names.numbers(_unit_feature(role, unit) for unit in units))[pointers]
-        for role, pointers in zip(
-            _ROLES, (placed.same, placed.first, placed.last, placed.enclosing), strict=True
-        )
-    ]
-    counts = (
-        placed.crossed_left,
-        placed.crossed_right,
-        placed.tiles - 1,
-        placed.shared_edges,
-        placed.holds_head,
-    )
-    shapes = np.ravel_multi_index(counts, _SHAPES, mode="clip")
-    crossings = np.prod(_SHAPES) + np.minimum(placed.crossed_left + placed.crossed_right, _SHAPES[2] - 1)
-    return np.stack([*columns, shapes + 1, crossings + 1], axis=1)
-
-
-def _distinct_rows(rows: Integers, limit: int) -> tuple[Integers, Integers]:
-    """`np.unique(axis=0)` for values under `limit`, by sorting integers, which is far faster."""
-    numbers = np.zeros(len(rows), np.int64)
-    for left, right in zip(rows.T[::2], rows.T[1::2], strict=True):
-        keys = (numbers * limit + left) * limit + right
-        _, examples, numbers = np.unique(keys, return_index=True, return_inverse=True)
-    return rows[examples], numbers

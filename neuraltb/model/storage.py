@@ -9,10 +9,9 @@ from safetensors.torch import load_file, save
 from tokenizers import Tokenizer
 
 from neuraltb.errors import InputError, Location
-from neuraltb.files import atomic_folder
 from neuraltb.model.batch import Batcher
 from neuraltb.model.encoder import Encoder, quiet_transformers
-from neuraltb.model.manifest import WEIGHTS, as_os_error, check_model_output, opened_model, write_manifest
+from neuraltb.model.manifest import ENCODER, WEIGHTS, as_os_error, opened_model, write_manifest
 from neuraltb.model.network import SpanNetwork, word_size
 from neuraltb.model.scheme import Scheme
 from neuraltb.model.spelling import Lexicon
@@ -23,11 +22,13 @@ from neuraltb.settings import ModelSettings
 _TRANSFORMER = "encoder.transformer."
 
 
-def save_parser(network: SpanNetwork, record: dict[str, Any], folder: Path) -> None:
-    check_model_output(folder)
+def write_network(
+    folder: Path, network: SpanNetwork, record: dict[str, Any], has_converter: bool = False
+) -> None:
     batcher = network.batcher
     manifest = {
         "settings": network.settings.model_dump(),
+        "has_converter": has_converter,
         "record": record,
         "scheme": asdict(batcher.scheme),
         "words": batcher.lexicon.words.entries,
@@ -36,25 +37,24 @@ def save_parser(network: SpanNetwork, record: dict[str, Any], folder: Path) -> N
         "subwords": batcher.subwords
         and {k: v for k, v in vars(batcher.subwords).items() if k != "tokenizer"},
     }
-    with atomic_folder(folder) as draft:
-        write_manifest(draft, "parser", manifest)
-        own = {
-            k: v.cpu().contiguous() for k, v in network.state_dict().items() if not k.startswith(_TRANSFORMER)
-        }
-        (draft / WEIGHTS).write_bytes(save(own))
-        if network.encoder is not None:
-            # In the library's own layout, so that its later versions rename what they need to.
-            with quiet_transformers(), as_os_error():
-                network.encoder.transformer.save_pretrained(draft / "encoder")
-            tokenizer = network.encoder.subwords.tokenizer.to_str()
-            (draft / "encoder" / "tokenizer.json").write_text(tokenizer, encoding="utf-8")
+    folder.mkdir(exist_ok=True)
+    write_manifest(folder, "parser", manifest)
+    own = {k: v.cpu().contiguous() for k, v in network.state_dict().items() if not k.startswith(_TRANSFORMER)}
+    (folder / WEIGHTS).write_bytes(save(own))
+    if network.encoder is not None:
+        # In the library's own layout, so that its later versions rename what they need to.
+        with quiet_transformers(), as_os_error():
+            network.encoder.transformer.save_pretrained(folder / ENCODER)
+        tokenizer = network.encoder.subwords.tokenizer.to_str()
+        (folder / ENCODER / "tokenizer.json").write_text(tokenizer, encoding="utf-8")
 
 
-def load_parser(folder: Path) -> tuple[SpanNetwork, dict[str, Any]]:
+def load_network(folder: Path) -> tuple[SpanNetwork, dict[str, Any], bool]:
+    """Returns what `write_network` was given."""
     with opened_model(folder, "parser") as manifest, torch.random.fork_rng([]):
         settings = ModelSettings(**manifest["settings"])
         stored, features = manifest["scheme"], manifest["source_features"]
-        encoder = manifest["subwords"] and _load_encoder(folder / "encoder", manifest["subwords"], settings)
+        encoder = manifest["subwords"] and _load_encoder(folder / ENCODER, manifest["subwords"], settings)
         batcher = Batcher(
             Scheme(
                 tuple(map(tuple, stored["chains"])),
@@ -70,7 +70,7 @@ def load_parser(folder: Path) -> tuple[SpanNetwork, dict[str, Any]]:
         network = SpanNetwork(settings, batcher, encoder)
         loaded = {k: v for k, v in network.state_dict().items() if k.startswith(_TRANSFORMER)}
         network.load_state_dict(loaded | load_file(folder / WEIGHTS))
-        return network.eval(), manifest["record"]
+        return network.eval(), manifest["record"], manifest["has_converter"]
 
 
 def _load_encoder(folder: Path, subwords: dict[str, Any], settings: ModelSettings) -> Encoder:

@@ -1,7 +1,8 @@
 """Words as an encoder's subwords, in windows that fit it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import torch
@@ -24,7 +25,7 @@ class Window(NamedTuple):
 def windows(length: int, size: int) -> list[Window]:
     """Cover `length` subwords with half-overlapping windows, keeping each where it has the most context."""
     starts = [*range(0, length - size, max(size // 2, 1)), max(length - size, 0)]
-    cuts = [0, *((left + size + right) // 2 for left, right in zip(starts, starts[1:], strict=False)), length]
+    cuts = [0, *((left + size + right) // 2 for left, right in pairwise(starts)), length]
     return [Window(start, min(start + size, length), *cuts[at : at + 2]) for at, start in enumerate(starts)]
 
 
@@ -51,8 +52,11 @@ class Subwords:
         # The space marks the start of a word for byte-level tokenizers; the others drop it.
         return self.tokenizer.encode(" " + plain(word), add_special_tokens=False).ids or [self.unknown]
 
+    def split_all(self, sentences: Iterable[Sequence[str]]) -> dict[str, list[int]]:
+        return {word: self.split(word) for word in {word for words in sentences for word in words}}
+
     def batch(self, sentences: Sequence[Sequence[str]]) -> SubwordBatch:
-        pieces = {word: self.split(word) for word in {word for words in sentences for word in words}}
+        pieces = self.split_all(sentences)
         rows: list[Tensor] = []
         kept: list[tuple[int, int]] = []
         for words in sentences:

@@ -48,8 +48,8 @@ class TrainingSettings(Part):
     """Passes over the data in each training. By default, more for less data."""
     seed: int = Field(1, ge=0, lt=2**31)
     """The same seed gives the same model on the same kind of machine."""
-    batch_words: int | None = Field(None, ge=1)
-    """Words in a batch. By default, more for more data."""
+    batch_tokens: int | None = Field(None, ge=1)
+    """Words in a batch (subwords, with an encoder). By default, more for more data."""
     learning_rate: float = Field(2e-3, gt=0, allow_inf_nan=False)
     """The peak rate above the encoder."""
     encoder_learning_rate: float | None = Field(None, ge=0, allow_inf_nan=False)
@@ -73,9 +73,16 @@ class ConversionSettings(Part):
     """informed: a file whose lines each give a source label and the target labels that it may become."""
     selector: Literal["brackets", "uaf", "laf", "dependency-f", "interpolated"] = "brackets"
     """select: the score that picks one of the k best parses."""
-    k: int = Field(50, ge=1)
+    k: int = Field(200, ge=1)
     """select: how many parses to pick from."""
     heads: Path | None = None
     """select: a head finder or head table, for the scores that compare dependencies."""
     function_tags: bool = True
     """Write function tags (NP-SBJ) where the target has them."""
+
+    @property
+    def fixes_guidance(self) -> bool:
+        """Whether the paper's rules apply, with its values for whatever is not given."""
+        return self.preset == "paper" or any(
+            v is not None for v in (self.penalty, self.boost, self.label_map)
+        )

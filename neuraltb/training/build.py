@@ -5,12 +5,14 @@ from copy import deepcopy
 
 import torch
 
-from neuraltb.model.batch import Batcher, Example
+from neuraltb.model.batch import Batcher
 from neuraltb.model.encoder import download_encoder
+from neuraltb.model.example import Example
 from neuraltb.model.network import SpanNetwork, word_size
 from neuraltb.model.scheme import Scheme
-from neuraltb.model.source_features import base_vocabulary, feature_names
+from neuraltb.model.source_features import feature_names
 from neuraltb.model.spelling import Lexicon
+from neuraltb.model.vocabulary import Vocabulary
 from neuraltb.settings import ModelSettings
 
 
@@ -32,7 +34,7 @@ def build_network(
         scheme.extended([example.gold for example in train if example.gold is not None]),
         lexicon.extended([example.words for example in train]),
         encoder.subwords if encoder else None,
-        (names or base_vocabulary()).extended(features, at_least=2) if sources else None,
+        (names or Vocabulary()).extended(features, at_least=2) if sources else None,
     )
     network = SpanNetwork(settings, batcher, encoder)
     if start is not None:

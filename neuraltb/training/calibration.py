@@ -6,8 +6,9 @@ import torch
 from torch import Tensor
 
 from neuraltb import chart
-from neuraltb.model.batch import Example, gold_nodes
+from neuraltb.model.batch import gold_nodes
 from neuraltb.model.decoding import Forest
+from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import category_chains
 

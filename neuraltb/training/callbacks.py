@@ -41,7 +41,7 @@ class BestEpoch(pl.Callback):
 
 
 class Progress(pl.Callback):
-    """A bar in a terminal or notebook, and about ten lines a training everywhere."""
+    """A bar in a terminal or notebook, and a few lines a training everywhere."""
 
     def __init__(self, epochs: int) -> None:
         self.epochs = epochs
@@ -57,7 +57,7 @@ class Progress(pl.Callback):
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         done, measures = trainer.current_epoch + 1, trainer.callback_metrics
-        if (self.epochs - done) % -(-self.epochs // 8) == 0:
+        if (self.epochs - done) % -(-self.epochs // 5) == 0:
             say(f"  epoch {done}/{self.epochs}: loss {measures['loss']:.3f}, dev F1 {measures['dev_f1']:.2f}")
 
     def on_train_end(self, *_: Any) -> None:

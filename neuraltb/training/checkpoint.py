@@ -1,6 +1,7 @@
 """Lightning checkpoints as one safetensors file, with all that is not a tensor as JSON inside it."""
 
 import json
+import time
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.model.manifest import as_os_error, check_version
 
 FORMAT_VERSION = 1
+SECONDS_BETWEEN = 5
 
 
 class SafeCheckpoints(CheckpointIO):
@@ -48,12 +50,17 @@ class SafeCheckpoints(CheckpointIO):
         Path(path).unlink(missing_ok=True)
 
 
-class CheckpointEachEpoch(pl.callbacks.Checkpoint):
+class EpochCheckpoints(pl.callbacks.Checkpoint):
+    """Saves after each epoch, unless epochs are so short that saving would slow them."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.due = 0.0
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        trainer.save_checkpoint(self.path, weights_only=False)
+        if time.monotonic() >= self.due:
+            trainer.save_checkpoint(self.path, weights_only=False)
+            self.due = time.monotonic() + SECONDS_BETWEEN
 
 
 def _packed(value: Any, tensors: dict[str, Tensor]) -> Any:

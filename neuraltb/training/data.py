@@ -7,9 +7,10 @@ import pytorch_lightning as pl
 import torch
 from torch.utils.data import DataLoader, Dataset, Sampler
 
-from neuraltb.model.batch import Batch, Batcher, Example, batches_by_length
+from neuraltb.model.batch import Batch, Batcher, batches_by_length
+from neuraltb.model.example import Example
 
-DEV_BATCH_WORDS = 1_000
+DEV_BATCH_TOKENS = 1_000
 
 
 class LengthBatches(Sampler[list[int]]):
@@ -50,11 +51,11 @@ class TreebankDataModule(pl.LightningDataModule):
     """Each training example appears once an epoch, whatever its weight: the weight scales its loss."""
 
     def __init__(
-        self, train: Sequence[Example], dev: Sequence[Example], batcher: Batcher, batch_words: int, seed: int
+        self, train: Sequence[Example], dev: Sequence[Example], batcher: Batcher, batch_tokens: int, seed: int
     ) -> None:
         super().__init__()
         self.train, self.dev, self.batcher = train, dev, batcher
-        self.batches = LengthBatches([len(example.words) for example in train], batch_words, seed)
+        self.batches = LengthBatches(batcher.sizes(train), batch_tokens, seed)
 
     def train_dataloader(self) -> DataLoader[Batch]:
         # A generator of its own leaves the global one alone, so that a resumed run draws the same numbers.
@@ -62,5 +63,5 @@ class TreebankDataModule(pl.LightningDataModule):
         return DataLoader(dataset, sampler=self.batches, batch_size=None, generator=torch.Generator())
 
     def val_dataloader(self) -> DataLoader[Batch]:
-        batches = batches_by_length([len(example.words) for example in self.dev], DEV_BATCH_WORDS)
+        batches = batches_by_length(self.batcher.sizes(self.dev), DEV_BATCH_TOKENS)
         return DataLoader(Batches(self.dev, self.batcher), sampler=batches, batch_size=None)

@@ -1,6 +1,7 @@
 """One training, from examples to a parser."""
 
 import logging
+import signal
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,10 +12,11 @@ from typing import Any
 import pytorch_lightning as pl
 import torch
 from pytorch_lightning.plugins.environments import LightningEnvironment
+from pytorch_lightning.utilities.exceptions import SIGTERMException
 
 from neuraltb.console import say
 from neuraltb.evaluation import punctuation_tags
-from neuraltb.model.batch import Example
+from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
@@ -22,7 +24,7 @@ from neuraltb.settings import ModelSettings, TrainingSettings
 from neuraltb.training.build import build_network
 from neuraltb.training.calibration import calibrate
 from neuraltb.training.callbacks import BestEpoch, Progress
-from neuraltb.training.checkpoint import CheckpointEachEpoch, SafeCheckpoints
+from neuraltb.training.checkpoint import EpochCheckpoints, SafeCheckpoints
 from neuraltb.training.data import TreebankDataModule
 from neuraltb.training.module import ParserModule
 from neuraltb.training.plan import make_plan
@@ -39,7 +41,6 @@ class Job:
         scheme: Gives the root and escapes of the trees that the parser will write.
         start: A parser to go on from. Its shape then takes the place of `model`.
         effort: Scales the default number of epochs.
-        source_dropout: The chance that a source tree is hidden, which keeps a converter able to parse.
     """
 
     name: str
@@ -50,23 +51,22 @@ class Job:
     training: TrainingSettings
     start: Parser | None = None
     effort: float = 1.0
-    source_dropout: float = 0.0
 
 
 def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
     """Train, saving `checkpoint` after each epoch, and going on from it if it is already there."""
     torch.manual_seed(job.training.seed)
     network = build_network(job.model, job.scheme, job.train, job.start.network if job.start else None)
-    plan = make_plan(job.training, network, job.train, job.effort, job.source_dropout)
+    plan = make_plan(job.training, network, job.train, job.effort)
     say(f"Training the {job.name} on {len(job.train):,} trees for {plan.epochs} epochs.")
     punctuation = punctuation_tags([example.gold for example in job.dev if example.gold is not None])
     module = ParserModule(network.train(), plan, punctuation)
-    data = TreebankDataModule(job.train, job.dev, network.batcher, plan.batch_words, plan.seed)
+    data = TreebankDataModule(job.train, job.dev, network.batcher, plan.batch_tokens, plan.seed)
     epochs, device = BestEpoch(), hardware.device
     resume = checkpoint if checkpoint is not None and checkpoint.exists() else None
     if resume:
         say("  going on from the last checkpoint")
-    with _quiet_lightning():
+    with _quiet_lightning(), _plain_interruptions():
         trainer = pl.Trainer(
             accelerator=device.type,
             devices=[device.index or 0] if device.type == "cuda" else 1,
@@ -76,7 +76,7 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
             callbacks=[
                 epochs,
                 Progress(plan.epochs),
-                *([CheckpointEachEpoch(checkpoint)] if checkpoint else []),
+                *([EpochCheckpoints(checkpoint)] if checkpoint else []),
             ],
             # One process, even inside a Slurm job, whose handlers would write pickles and requeue it.
             plugins=[SafeCheckpoints(), LightningEnvironment()],
@@ -99,6 +99,21 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
     parser = Parser(network.to(device), hardware, {"training": record})
     calibrate(parser, job.dev)
     return parser
+
+
+@contextmanager
+def _plain_interruptions() -> Iterator[None]:
+    """Lightning turns SIGTERM into exit status 0, and Ctrl-C into an exit that leaves Ctrl-C switched off."""
+    on_interrupt = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    except SIGTERMException:
+        raise SystemExit(128 + signal.SIGTERM) from None
+    except SystemExit as stop:
+        if not isinstance(stop.__context__, KeyboardInterrupt):
+            raise
+        signal.signal(signal.SIGINT, on_interrupt)
+        raise KeyboardInterrupt from None
 
 
 @contextmanager

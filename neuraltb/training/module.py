@@ -10,8 +10,9 @@ from torch.nn.functional import cross_entropy
 
 from neuraltb import chart
 from neuraltb.evaluation import Counts, count_brackets
-from neuraltb.model.batch import Batch, Example
+from neuraltb.model.batch import Batch
 from neuraltb.model.decoding import Forest
+from neuraltb.model.example import Example
 from neuraltb.model.memory import halves, in_parts_that_fit, is_out_of_memory
 from neuraltb.model.network import SpanNetwork
 from neuraltb.training.plan import Plan
@@ -20,14 +21,14 @@ WARM_UP = 0.06  # The share of steps over which the learning rate rises; then it
 LARGEST_GRADIENT = 1.0
 
 
-def weighted_loss(network: SpanNetwork, batch: Batch, source_dropout: float = 0.0) -> Tensor:
+def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
     """The negative log-likelihood of each true tree (a tree CRF), its tags and its function tags.
 
     Returns their sum, with each sentence counted by its weight.
     """
     gold, layout = batch.gold, batch.layout
     assert gold is not None
-    reading = network(batch, source_dropout)
+    reading = network(batch)
     scores = network.chain_scores(reading)
     span_weights = gold.weights[layout.span_sentences]
     loss = (chart.log_partition(scores.logsumexp(-1), batch.lengths) * gold.weights).sum()
@@ -43,7 +44,7 @@ def weighted_loss(network: SpanNetwork, batch: Batch, source_dropout: float = 0.
 
 
 class ParserModule(pl.LightningModule):
-    """Logs `loss` and `dev_f1`. It steps the optimiser itself, so that it can split a batch that does not fit."""
+    """Logs `loss` and `dev_f1`. It steps the optimiser itself, so that it can split too large a batch."""
 
     def __init__(self, network: SpanNetwork, plan: Plan, punctuation: frozenset[str]) -> None:
         super().__init__()
@@ -98,7 +99,7 @@ class ParserModule(pl.LightningModule):
         total = torch.zeros((), device=self.device)
         try:
             for part in parts:
-                loss = weighted_loss(self.network, part, self.plan.source_dropout) / self.plan.batch_words
+                loss = weighted_loss(self.network, part) / self.plan.batch_tokens
                 with torch.autocast(self.device.type, enabled=False):
                     self.manual_backward(loss)
                 total += loss.detach()
@@ -126,5 +127,5 @@ class ParserModule(pl.LightningModule):
         in_parts_that_fit(count, batch.examples)
 
     def on_validation_epoch_end(self) -> None:
-        self.log("dev_f1", Counts(*map(sum, zip(*self.dev_counts, strict=True))).f1)
+        self.log("dev_f1", Counts.total(self.dev_counts).f1)
         self.dev_counts.clear()

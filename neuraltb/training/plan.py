@@ -3,22 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from neuraltb.model.batch import Example
+from neuraltb.model.example import Example
 from neuraltb.model.network import SpanNetwork
 from neuraltb.settings import TrainingSettings
 
-WORDS_TO_READ = 700_000  # A training reads about this many words, within these bounds:
-FEWEST_EPOCHS, MOST_EPOCHS = 7, 60
+WORDS_TO_READ = 480_000  # A training reads about this many words, within these bounds:
+FEWEST_EPOCHS, MOST_EPOCHS = 6, 40
 ENCODER_RATE_BY_VOLUME = 0.46  # 2e-4 for six layers of 384, 5e-5 for twelve of 768
 
 
 @dataclass(frozen=True)
 class Plan:
     epochs: int
-    batch_words: int
+    batch_tokens: int
     learning_rate: float
     encoder_learning_rate: float
-    source_dropout: float
     seed: int
 
 
@@ -27,19 +26,17 @@ def make_plan(
     network: SpanNetwork,
     train: Sequence[Example],
     effort: float,
-    source_dropout: float,
 ) -> Plan:
     """`effort` scales the default number of epochs, for a model that starts trained or is only a step."""
     words = sum(len(example.words) for example in train)
-    epochs = min(max(WORDS_TO_READ / words, FEWEST_EPOCHS), MOST_EPOCHS)
+    epochs = min(effort * max(WORDS_TO_READ / words, FEWEST_EPOCHS), MOST_EPOCHS)
     encoder_rate = settings.encoder_learning_rate
     if encoder_rate is None:
         encoder_rate = min(ENCODER_RATE_BY_VOLUME / network.encoder.volume, 5e-4) if network.encoder else 0.0
     return Plan(
-        epochs=settings.epochs or max(round(epochs * effort), 1),
-        batch_words=settings.batch_words or max(round(2 * words**0.5), 100),
+        epochs=settings.epochs or max(round(epochs), 1),
+        batch_tokens=settings.batch_tokens or max(round(2 * words**0.5), 100),
         learning_rate=settings.learning_rate,
         encoder_learning_rate=encoder_rate,
-        source_dropout=source_dropout,
         seed=settings.seed,
     )

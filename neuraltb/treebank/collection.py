@@ -8,10 +8,12 @@ from typing import TypeVar, overload
 
 from neuraltb.errors import InputError
 from neuraltb.files import atomic_file
+from neuraltb.treebank.confidence import confidence_line
 from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.formats import comments, conll, text
 from neuraltb.treebank.projection import as_brackets
 from neuraltb.treebank.sentence import Sentence
+from neuraltb.treebank.tree import Tree
 
 S = TypeVar("S", bound=Sentence, covariant=True)
 Other = TypeVar("Other", bound=Sentence)
@@ -50,6 +52,16 @@ class Treebank(Sequence[S]):
         spell = _speller(to or self._natural_format(), comments)
         with atomic_file(path) as stream:
             stream.writelines(f"{spell(sentence)}\n" for sentence in self)
+
+    def least_confident(self: Treebank[Tree], count: int) -> Treebank[Tree]:
+        """The `count` parsed or converted trees to check first, the least confident at the top."""
+        scored = [tree for tree in self if tree.confidence is not None]
+        return Treebank(sorted(scored, key=lambda tree: tree.confidence or 0)[:count])
+
+    def write_confidence(self: Treebank[Tree], path: str | os.PathLike[str]) -> None:
+        """Write each tree's confidence, and its brackets', as JSON Lines in the trees' order."""
+        with atomic_file(path) as stream:
+            stream.writelines(f"{confidence_line(number, tree)}\n" for number, tree in enumerate(self, 1))
 
     @overload
     def __getitem__(self, index: int) -> S: ...

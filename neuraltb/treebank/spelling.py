@@ -11,12 +11,12 @@ _QUOTES = str.maketrans(dict.fromkeys("“”„‟", '"') | dict.fromkeys("`‘
 
 @lru_cache(maxsize=2**16)
 def plain(word: str) -> str:
-    """Spell brackets as themselves, quotes straight, and accents composed.
+    """Spell brackets as themselves, quotes straight and accents composed, with no stray space at the edges.
 
     >>> plain("-LRB-"), plain("``"), plain("n’t")
     ('(', '"', "n't")
     """
-    word = unname_brackets(word).replace("\\/", "/").replace("\\*", "*")
+    word = unname_brackets(word.strip() or word).replace("\\/", "/").replace("\\*", "*")
     return unicodedata.normalize("NFC", word).translate(_QUOTES).replace("''", '"')
 
 

@@ -9,7 +9,7 @@ from neuraltb.conversion.select import check_selection, convert_by_selection, k_
 from neuraltb.conversion.selectors import LabelMatrix, constituents
 from neuraltb.errors import InputError
 from neuraltb.evaluation import evaluate
-from neuraltb.model.batch import Example
+from neuraltb.model.example import Example
 from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.heads import learn_heads
 from neuraltb.model.scheme import Scheme

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+TORCH = torch==2.13.0
+TORCH_CPU_INDEX ?= https://download.pytorch.org/whl/cpu
+# On Linux the default torch brings gigabytes of CUDA. GPU=yes or GPU=no overrides this look for a card.
+GPU ?= $(shell nvidia-smi -L 2>/dev/null | grep -q GPU && echo yes || echo no)
+
+.PHONY: demo test lint setup
+
+demo: setup
+	$(BIN)/neuraltb run demo --out runs/demo
+
+test: lint
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: $(VENV)/.installed
+
+$(VENV)/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "NeuralTB needs Python 3.11 or later: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+ifeq ($(GPU)-$(shell uname -s),no-Linux)
+	@# Your own package index or wheel folder comes first, in case it has the CPU build.
+	$(BIN)/pip install --quiet '$(TORCH)+cpu' 2>/dev/null || $(BIN)/pip install --quiet '$(TORCH)' --index-url $(TORCH_CPU_INDEX)
+else
+	$(BIN)/pip install --quiet '$(TORCH)'
+endif
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,149 @@
+"""The commands' arguments. A flag for a setting is made from its field, and checked with it."""
+
+from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction
+from collections.abc import Callable, Collection
+from importlib.metadata import version
+from typing import Any, Literal, get_args, get_origin
+
+from neuraltb.cli import commands
+from neuraltb.settings import (
+    ALL_PARTS,
+    CONVERT_PARTS,
+    TRAIN_PARTS,
+    HardwareSettings,
+    Part,
+    ReadingSettings,
+)
+
+_METAVARS = {
+    **dict.fromkeys(("target", "dev", "source", "paired", "test", "raw", "heads"), "PATH"),
+    **{"extra": "PATH[:WEIGHT]", "encoder": "NAME|none", "data": "FOLDER", "label_map": "FILE"},
+    **{"device": "NAME", "encoding": "NAME", "language": "CODE"},
+}
+_CONFIG_HELP = "a YAML file of the settings below, which flags override"
+_COMMENTS_HELP = "write each sentence's id and comments above its tree"
+
+
+def argument_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="neuraltb",
+        description="Convert a treebank into another annotation scheme, and train a better parser on both.",
+        epilog="A treebank is a file or a folder, in any format that NeuralTB reads; - is standard input or "
+        "output. To see it work: neuraltb run demo",
+    )
+    parser.add_argument("--version", action="version", version=f"neuraltb {version('neuraltb')}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(function: Callable[..., None]) -> ArgumentParser:
+        summary = (function.__doc__ or "").strip()
+        own = subparsers.add_parser(
+            function.__name__,
+            help=summary,
+            description=summary,
+            argument_default=SUPPRESS,
+            allow_abbrev=False,
+        )
+        own.set_defaults(command=function)
+        own.usage = "%(prog)s " + _USAGES[function.__name__] + " [options]"
+        return own
+
+    run = command(commands.run)
+    run.add_argument("config", metavar="CONFIG", help="a YAML file of the settings below, or demo")
+    run.add_argument(
+        "--out", metavar="FOLDER", help="where the results go (default: runs/ and the config's name)"
+    )
+    _add_settings(run, ALL_PARTS)
+
+    convert = command(commands.convert)
+    convert.add_argument("source", metavar="SOURCE", help="the treebank to convert")
+    convert.add_argument("--out", metavar="FILE", required=True, help="gets one tree a line")
+    convert.add_argument(
+        "--model", metavar="MODEL", help="a trained model; or give --target, to train one first"
+    )
+    convert.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
+    convert.add_argument("--check-first", metavar="N", type=int, help="list the N least confident trees")
+    convert.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
+    convert.add_argument("--config", metavar="FILE", help=_CONFIG_HELP)
+    _add_settings(convert, CONVERT_PARTS, without={"source"})
+
+    train = command(commands.train)
+    train.add_argument("target", metavar="TARGET", help="trees in the scheme that you want")
+    train.add_argument("--out", metavar="MODEL", required=True, help="the model folder to write")
+    train.add_argument("--config", metavar="FILE", help=_CONFIG_HELP)
+    _add_settings(train, TRAIN_PARTS, without={"target"})
+
+    parse = command(commands.parse)
+    parse.add_argument("sentences", metavar="INPUT", help="one tokenised sentence a line, or any treebank")
+    parse.add_argument("--model", metavar="MODEL", required=True, help="a trained model")
+    parse.add_argument("--out", metavar="FILE", required=True, help="gets one tree a line")
+    parse.add_argument("--raw", action="store_true", help="split and tokenise running text")
+    parse.add_argument("--language", metavar="CODE", help="the language of running text (default: en)")
+    parse.add_argument("--function-tags", action=BooleanOptionalAction, help="as in NP-SBJ (default: on)")
+    parse.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
+    parse.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
+    _add_settings(parse, [HardwareSettings, ReadingSettings])
+
+    evaluate = command(commands.evaluate)
+    evaluate.add_argument("gold", metavar="GOLD", help="the true trees")
+    evaluate.add_argument(
+        "predicted", metavar="PREDICTED", help="trees for the same sentences, in the same order"
+    )
+    evaluate.add_argument("--params", metavar="FILE.prm", help="count exactly as EVALB does with this file")
+    evaluate.add_argument("--json", action="store_true", dest="as_json", help="print JSON")
+    _add_settings(evaluate, [ReadingSettings], without={"skip_bad"})
+
+    inspect = command(commands.inspect)
+    inspect.add_argument("treebank", metavar="PATH", help="a treebank")
+    inspect.add_argument("--json", action="store_true", dest="as_json", help="print JSON")
+    _add_settings(inspect, [ReadingSettings])
+
+    export = command(commands.export)
+    export.add_argument("treebank", metavar="PATH", help="a treebank")
+    export.add_argument("--to", metavar="brackets|conllu|text", required=True, help="the format to write")
+    export.add_argument("--out", metavar="FILE", required=True, help="the file to write")
+    export.add_argument(
+        "--heads", metavar="MODEL", help="a head finder or table, to turn brackets into CoNLL-U"
+    )
+    export.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
+    _add_settings(export, [ReadingSettings])
+
+    heads = command(commands.heads)
+    heads.add_argument(
+        "treebank", metavar="TREEBANK", help="trees, with heads marked -HD unless they are paired"
+    )
+    heads.add_argument("--out", metavar="MODEL", required=True, help="the folder to write")
+    heads.add_argument("--paired", metavar="PATH", help="dependencies for the same sentences")
+    _add_settings(heads, [ReadingSettings])
+    return parser
+
+
+_USAGES = {
+    "run": "CONFIG [--out FOLDER]",
+    "convert": "SOURCE --out FILE (--model MODEL | --target TARGET)",
+    "train": "TARGET --out MODEL",
+    "parse": "INPUT --model MODEL --out FILE",
+    "evaluate": "GOLD PREDICTED",
+    "inspect": "PATH",
+    "export": "PATH --to FORMAT --out FILE",
+    "heads": "TREEBANK --out MODEL",
+}
+
+
+def _add_settings(
+    parser: ArgumentParser, parts: Collection[type[Part]], without: Collection[str] = ()
+) -> None:
+    for part in parts:
+        group = parser.add_argument_group((part.__doc__ or "").split(".")[0].lower())
+        for key, field in part.model_fields.items():
+            if key in without:
+                continue
+            shown = field.default if isinstance(field.default, str | int | float) else None
+            details: dict[str, Any] = {"help": field.description}
+            if field.annotation is bool:
+                details["action"] = BooleanOptionalAction if field.default else "store_true"
+            else:
+                choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+                details["metavar"] = "|".join(choices) or _METAVARS.get(key, "N")
+                details["action"] = "append" if key == "extra" else "store"
+                details["help"] += "" if shown is None else f" Default: {shown}."
+            group.add_argument("--" + key.replace("_", "-"), **details)

@@ -1,0 +1,1 @@
+"""The ways to convert, one in each file."""

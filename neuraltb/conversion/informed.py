@@ -1,0 +1,60 @@
+"""Informed decoding: the parser's chart, with a term from the source tree."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from torch import Tensor
+
+from neuraltb.chart import span_count
+from neuraltb.guidance.fixed import PAPER_BOOST, PAPER_PENALTY, FixedGuidance
+from neuraltb.guidance.label_map import LabelMap, learn_label_map
+from neuraltb.guidance.scored import Scored
+from neuraltb.guidance.self_set import estimate_guidance
+from neuraltb.model.decoding import Forest
+from neuraltb.model.example import Example
+from neuraltb.model.parser import Parser
+from neuraltb.settings import ConversionSettings
+from neuraltb.treebank import Tree, as_brackets
+
+SAMPLE_SCORES = 50_000_000  # Guidance is set from about this many scores, which are held in memory.
+
+
+def convert_informed(
+    parser: Parser, sources: Sequence[Tree], settings: ConversionSettings, label_map: LabelMap | None = None
+) -> list[Tree]:
+    examples = [Example(source.words, guide=source) for source in sources]
+    guidance = _guidance(parser, examples, settings, label_map)
+
+    def decode(forest: Forest) -> list[Tree]:
+        guided = replace(forest, scores=guidance(_scored(forest)))
+        # Fixed guidance settles raised nodes for the likeliest tree, which is also what the paper takes.
+        nodes = guided.likeliest() if settings.fixes_guidance else guided.safest()
+        return guided.trees(nodes, settings.function_tags)
+
+    return parser.decode(examples, decode, "Converting")
+
+
+def _guidance(
+    parser: Parser, examples: Sequence[Example], settings: ConversionSettings, label_map: LabelMap | None
+) -> Callable[[Scored], Tensor]:
+    chains = parser.network.batcher.scheme.chains
+
+    def sample() -> list[Scored]:
+        scores = len(chains) * sum(span_count(len(example.words)) for example in examples)
+        spread = examples[:: scores // SAMPLE_SCORES + 1]
+        return [scored for _, scored in parser.scan(spread, _scored, "Setting the guidance")]
+
+    if not settings.fixes_guidance:
+        return estimate_guidance(sample())
+    return FixedGuidance(
+        PAPER_PENALTY if settings.penalty is None else settings.penalty,
+        PAPER_BOOST if settings.boost is None else settings.boost,
+        label_map or learn_label_map(sample(), chains),
+        chains,
+    )
+
+
+def _scored(forest: Forest) -> Scored:
+    return Scored(
+        [as_brackets(example.guide) for example in forest.batch.examples if example.guide], forest.scores
+    )

@@ -1,0 +1,92 @@
+"""A job's treebanks, all read and checked before any long work begins."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from neuraltb.console import say
+from neuraltb.errors import InputError, Location
+from neuraltb.model.example import Example
+from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
+from neuraltb.treebank import Sentence, Text, Tree, Treebank, as_brackets, read, read_trees, sentence_key
+from neuraltb.treebank.pairing import match_pairs
+
+DEV_SHARE, MOST_DEV_TREES = 0.1, 500
+Kept = TypeVar("Kept", bound=Sentence | Text)
+
+
+@dataclass(frozen=True)
+class Corpora:
+    """Examples in `target` and `dev` have a source tree where a pair gave one."""
+
+    target: list[Example]
+    dev: list[Example]
+    extra: list[Example]
+    source: Treebank[Sentence] | None
+    held_out: frozenset[object]
+    """The keys of the development and test sentences."""
+
+    @property
+    def pairs(self) -> list[Example]:
+        return [example for example in self.target if example.source is not None]
+
+
+def load_corpora(options: Options, test: Sequence[Tree] = ()) -> Corpora:
+    data, reading = options[TrainingData], options[ReadingSettings].model_dump()
+    if data.target is None:
+        raise InputError("no target is given: name the trees that show the scheme you want")
+    target = read_trees(data.target, **reading)
+    dev = None if data.dev is None else read_trees(data.dev, **reading)
+    source = None if data.source is None else read(data.source, **reading)
+    extra = [(read_trees(path, **reading), weight) for path, weight in data.extra]
+
+    trees = [*target, *(dev or ())]
+    twins: Sequence[Sentence | None] = [None] * len(trees)
+    if data.paired is not None:
+        twins = match_pairs(trees, read(data.paired, **reading))
+    examples = [
+        Example(tree.words, twin and as_brackets(twin), tree) for tree, twin in zip(trees, twins, strict=True)
+    ]
+    train, checks = (
+        (examples[: len(target)], examples[len(target) :]) if dev else _split(examples, target.name)
+    )
+    if data.paired is not None and not any(example.source for example in train):
+        raise InputError("only development trees are paired, so there is no pair to learn from")
+
+    held_out = frozenset(
+        sentence_key(sentence.words) for sentence in (*(e.gold for e in checks if e.gold), *test)
+    )
+    weighted = [
+        Example(tree.words, None, tree, weight)
+        for treebank, weight in extra
+        if weight > 0
+        for tree in trainable(treebank, held_out, treebank.name)
+    ]
+    return Corpora(train, checks, weighted, source, held_out)
+
+
+def trainable(sentences: Sequence[Kept], held_out: frozenset[object], name: str) -> list[Kept]:
+    """Leave out, and count aloud, the sentences that parsers are scored on."""
+    kept = [sentence for sentence in sentences if sentence_key(sentence.words) not in held_out]
+    if left_out := len(sentences) - len(kept):
+        say(f"Kept {left_out:,} sentences of {name} out of training: they are also dev or test sentences.")
+    return kept
+
+
+def input_paths(options: Options) -> list[Any]:
+    """All that a job reads, for checking that an output overwrites none of it."""
+    data, run, conversion = options[TrainingData], options[RunData], options[ConversionSettings]
+    treebanks = [data.target, data.dev, data.source, data.paired, run.test, run.raw]
+    return [*treebanks, *(path for path, _ in data.extra), conversion.label_map, conversion.heads]
+
+
+def _split(examples: list[Example], name: str) -> tuple[list[Example], list[Example]]:
+    """The split ignores the seed, so that runs with different seeds are scored on the same trees."""
+    keys = list(dict.fromkeys(sentence_key(example.words) for example in examples))
+    if len(keys) < 2:
+        raise InputError("one sentence cannot be split into training and development trees", Location(name))
+    chosen = set(random.Random(0).sample(keys, min(max(round(DEV_SHARE * len(keys)), 1), MOST_DEV_TREES)))
+    dev = [example for example in examples if sentence_key(example.words) in chosen]
+    say(f"No development set is given, so {len(dev):,} of the {len(examples):,} target trees are set aside.")
+    return [example for example in examples if sentence_key(example.words) not in chosen], dev

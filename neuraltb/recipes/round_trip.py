@@ -1,0 +1,93 @@
+"""Teach a parser to read source trees, making up pairs where the user has none.
+
+    1. Convert the source as well as we can so far.
+    2. Train the reverse direction: converted tree → true source tree.
+    3. Run that on the true target trees.
+    4. Train the forward direction: made-up source tree → true target tree. Go to 1.
+
+Each model learns to write only true trees; all that is made up is input.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from neuraltb.conversion.familiarity import source_profile
+from neuraltb.conversion.informed import convert_informed
+from neuraltb.conversion.learned import convert_learned
+from neuraltb.model.example import Example
+from neuraltb.model.parser import Parser
+from neuraltb.model.scheme import Scheme
+from neuraltb.recipes.corpora import Corpora
+from neuraltb.recipes.stages import Stages
+from neuraltb.settings import ConversionSettings
+from neuraltb.training.fit import Job
+from neuraltb.treebank import Sentence, Tree, as_brackets
+
+MOST_SOURCE_WORDS = 70_000  # The reverse model gains little from more.
+LONGEST_SOURCE = 100  # Longer sentences cost much and teach nothing new.
+FIRST_EFFORT, LATER_EFFORT, PAIRED_EFFORT = 0.45, 0.35, 0.8
+FEWEST_DEV = 50  # If no development tree is paired, so many training pairs choose the epoch.
+FASTER = 1.5  # With no encoder to disturb, these networks take a higher learning rate.
+
+
+def with_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -> Parser:
+    """Add a network that reads source trees to `parser`, which `job` trained.
+
+    It starts from scratch: one grown from the parser knows the target by heart, and neglects the source.
+    """
+    small = replace(
+        job,
+        scheme=parser.network.batcher.scheme,
+        model=job.model.model_copy(update={"encoder": "none", "width": max(job.model.width // 2, 8)}),
+        training=job.training.model_copy(update={"learning_rate": FASTER * job.training.learning_rate}),
+    )
+    pairs, converter, reverse = corpora.pairs, None, None
+    if pairs:
+        dev = [example for example in corpora.dev if example.source] or pairs[:FEWEST_DEV]
+        converter = stages.fit(
+            replace(small, name="paired converter", train=pairs, dev=dev, effort=PAIRED_EFFORT)
+        )
+    sources = _sample(corpora.source or ())
+    for number in range(1, job.training.rounds + 1) if len(pairs) < len(corpora.target) else ():
+        if converter is not None:
+            converted = convert_learned(replace(parser, converter=converter), sources)
+        else:
+            converted = convert_informed(parser, sources, ConversionSettings())
+        backwards = [
+            Example(source.words, tree, source) for source, tree in zip(sources, converted, strict=True)
+        ]
+        backwards += (Example(pair.words, pair.gold, pair.source) for pair in pairs)
+        effort = FIRST_EFFORT if number == 1 else LATER_EFFORT
+        reverse = stages.fit(_reverse_job(replace(small, start=reverse, effort=effort), number, backwards))
+        target, dev = (_with_made_up_sources(reverse, part) for part in (corpora.target, corpora.dev))
+        forward = replace(
+            small, name=f"converter {number}", train=target, dev=dev, start=converter, effort=effort
+        )
+        converter = stages.fit(forward)
+    assert converter is not None
+    profile = source_profile([*sources, *(pair.source for pair in pairs if pair.source)])
+    return replace(parser, converter=replace(converter, record=converter.record | {"source": profile}))
+
+
+def _sample(source: Sequence[Sentence]) -> list[Tree]:
+    usable = [sentence for sentence in source if len(sentence.words) <= LONGEST_SOURCE] or source
+    share = min(MOST_SOURCE_WORDS / max(sum(len(sentence.words) for sentence in usable), 1), 1)
+    return [as_brackets(usable[int(number / share)]) for number in range(int(len(usable) * share))]
+
+
+def _reverse_job(job: Job, number: int, examples: list[Example]) -> Job:
+    step = max(len(examples) // 100, 15)
+    return replace(
+        job,
+        name=f"reverse model {number}",
+        train=[example for at, example in enumerate(examples, 1) if at % step],
+        dev=examples[step - 1 :: step] or examples,
+        scheme=Scheme(),
+    )
+
+
+def _with_made_up_sources(reverse: Parser, examples: Sequence[Example]) -> list[Example]:
+    """Real pairs keep their own source."""
+    unpaired = [Example(example.words, example.gold) for example in examples if not example.source]
+    made_up = iter(reverse.predict(unpaired, function_tags=True, description="Making pairs"))
+    return [example if example.source else example._replace(source=next(made_up)) for example in examples]

@@ -1,0 +1,62 @@
+"""All that `run` reads, and a check of all that it will write."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from neuraltb.errors import InputError, Location
+from neuraltb.files import check_output
+from neuraltb.model.manifest import check_model_output, check_version
+from neuraltb.recipes.corpora import Corpora, input_paths, load_corpora
+from neuraltb.recipes.workspace import MARKER, check_workspace
+from neuraltb.settings import Options, ReadingSettings, RunData, TrainingData
+from neuraltb.treebank import Sentence, Text, Tree, read_sentences, read_trees
+
+FORMAT_VERSION = 1
+CONVERTED, CONFIDENCE, RESULTS, REPORT = "converted.mrg", "confidence.jsonl", "results.json", "report.html"
+MODEL, STAGES = "model", "stages"
+
+
+@dataclass(frozen=True)
+class RunInputs:
+    corpora: Corpora
+    test: list[Tree]
+    raw: list[Sentence | Text]
+    folder: Path
+
+
+def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
+    for key in ("target", "source"):
+        if getattr(options[TrainingData], key) is None:
+            raise InputError(f"a run needs a {key}: add the line '{key}: PATH'", Location(str(config)))
+    _check_folder(folder, [config, *input_paths(options)])
+    data, reading = options[RunData], options[ReadingSettings].model_dump()
+    test = [] if data.test is None else list(read_trees(data.test, **reading))
+    raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)
+    return RunInputs(load_corpora(options, test), test, raw, folder)
+
+
+def _check_folder(folder: Path, inputs: list[object]) -> None:
+    """The folder may hold other things, but a run replaces only what an earlier run wrote."""
+    check_output(folder, folder=True)
+    for name in (MODEL, STAGES):
+        check_output(folder / name, inputs, folder=True)
+    check_model_output(folder / MODEL)
+    check_workspace(folder / STAGES)
+    for name in (CONVERTED, CONFIDENCE, RESULTS, REPORT):
+        check_output(folder / name, inputs)
+    version = _version_of(folder / RESULTS)
+    check_version(version or 0, FORMAT_VERSION, Location(str(folder)))
+    if version is None and not (folder / STAGES / MARKER).exists():
+        for name in (CONVERTED, CONFIDENCE, RESULTS, REPORT, MODEL):
+            if (folder / name).exists():
+                raise InputError(
+                    "this is not from an earlier run, and would be replaced", Location(str(folder / name))
+                )
+
+
+def _version_of(results: Path) -> int | None:
+    try:
+        return int(json.loads(results.read_bytes())["format_version"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None

@@ -1,0 +1,9 @@
+# What `neuraltb run demo` runs: a tiny model-labelled sample, and no pretrained encoder.
+target: target.mrg
+dev: dev.mrg
+test: test.mrg
+source: source.conllu
+encoder: none
+width: 128
+epochs: 24
+rounds: 1
