@@ -16,3 +16,27 @@ def data():
     if not folder.is_dir():
         pytest.skip("the benchmark treebanks are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def model():
+    """A model that parses and converts the sample fairly well."""
+    import neuraltb
+    from tests.tiny import DEV, PAIRED, QUICK, SOURCE, TARGET
+
+    better = QUICK | {"width": 64, "epochs": 14, "learning_rate": 0.006, "rounds": 1}
+    return neuraltb.train(TARGET, dev=DEV, source=SOURCE, paired=PAIRED[:30], **better)
+
+
+@pytest.fixture(scope="session")
+def model_folder(model, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("models") / "model"
+    model.save(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def encoder(tmp_path_factory):
+    from tests.tiny import make_encoder
+
+    return make_encoder(tmp_path_factory.mktemp("encoder"))

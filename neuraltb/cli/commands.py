@@ -14,7 +14,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.files import atomic_file, check_output
 from neuraltb.model.manifest import check_model_output
 from neuraltb.recipes.corpora import input_paths
-from neuraltb.recipes.workspace import discard_workspace
+from neuraltb.recipes.workspace import discard_workspace, has_progress
 from neuraltb.settings import ALL_PARTS, Options
 from neuraltb.treebank import Tree, Treebank, read_trees
 
@@ -112,13 +112,17 @@ def _inputs(config: str | None, settings: dict[str, Any]) -> list[Any]:
 
 @contextmanager
 def _checkpoints(out: str) -> Iterator[Path | None]:
-    """A folder beside the output, which stays only if the job does not finish."""
+    """A folder beside the output, which stays only if the job stops part of the way."""
     path = Path(out).expanduser().absolute()
     is_stream = out == "-" or path.is_relative_to("/dev")
     folder = None if is_stream else path.with_name(f"{path.name}.partial")
-    yield folder
-    if folder is not None:
-        discard_workspace(folder)
+    finished = False
+    try:
+        yield folder
+        finished = True
+    finally:
+        if folder is not None and (finished or not has_progress(folder)):
+            discard_workspace(folder)
 
 
 def _check_tree_outputs(out: str, confidence: str | None, inputs: list[Any]) -> None:

@@ -1,16 +1,55 @@
-"""Whether a converter can be trusted with a source."""
+"""Whether a converter can be trusted with a source. Neither check needs a true tree."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from neuraltb.conversion.direct import convert_directly
+from neuraltb.conversion.learned import convert_learned
+from neuraltb.evaluation import Counts, count_brackets
 from neuraltb.guidance.geometry import NO_UNIT, geometry
 from neuraltb.model.parser import Parser
 from neuraltb.treebank import Tree, category
 
+SAMPLE_SENTENCES = 200
+MOST_NOVELTY = 0.15
+MOST_SHORTFALL = 0.05
 
-def patterns(source: Tree) -> Iterator[str]:
-    """For each unit of the tree: its label, its parent's, and its side of the parent's head."""
+
+def source_profile(sources: Sequence[Tree]) -> dict[str, Any]:
+    """What a converter saw of its source scheme."""
+    counts = Counter(pattern for source in sources for pattern in _patterns(source))
+    once = sum(count == 1 for count in counts.values())
+    # Good and Turing: the share seen once is the share that new text in the same scheme will show as new.
+    return {"patterns": sorted(counts), "expected_novelty": once / max(counts.total(), 1)}
+
+
+def doubt(parser: Parser, sources: Sequence[Tree]) -> str | None:
+    """Say why the parser's converter should not be used on `sources`, if it should not."""
+    assert parser.converter is not None
+    sample = sources[:: -(-len(sources) // SAMPLE_SENTENCES)]
+    profile = parser.converter.record["source"]
+    known = set(profile["patterns"])
+    novel = [pattern not in known for source in sample for pattern in _patterns(source)]
+    novelty = sum(novel) / max(len(novel), 1)
+    if novelty > MOST_NOVELTY + profile["expected_novelty"] + _noise(len(novel)):
+        return f"the model learned another source scheme ({novelty:.0%} of these attachments are new to it)"
+
+    # Familiar labels may still mean something else. The plain parser knows how far it expects to agree with
+    # the truth, and a good conversion stands in for the truth.
+    parsed, converted = convert_directly(parser, sample), convert_learned(parser, sample)
+    counts = Counts.total(count_brackets(*pair, frozenset()) for pair in zip(parsed, converted, strict=True))
+    expected = 100 * sum((tree.confidence or 0) * len(tree.brackets) for tree in parsed) / max(counts.gold, 1)
+    if counts.f1 < expected * (1 - MOST_SHORTFALL - _noise(counts.gold)):
+        return (
+            f"the model seems to misread this source (its conversions agree with its plain parses at "
+            f"{counts.f1:.0f} F1, where about {expected:.0f} is normal)"
+        )
+    return None
+
+
+def _patterns(source: Tree) -> Iterator[str]:
+    """For each unit of the tree: its label, its side of its parent's head, and the parent's label."""
     placed = geometry(source)
     spans = placed.same != NO_UNIT
     for unit, parent in zip(placed.same[spans].tolist(), placed.enclosing[spans].tolist(), strict=True):
@@ -20,9 +59,6 @@ def patterns(source: Tree) -> Iterator[str]:
             yield f"{category(placed.units[unit][0])} {side} {category(placed.units[parent][-1])}"
 
 
-def source_profile(sources: Sequence[Tree]) -> dict[str, Any]:
-    return dict(Counter(pattern for source in sources for pattern in patterns(source)))
-
-
-def doubt(parser: Parser, sources: Sequence[Tree]) -> str | None:
-    return None
+def _noise(count: int) -> float:
+    """About two standard errors of a share of `count` things."""
+    return max(count, 1) ** -0.5

@@ -17,6 +17,7 @@ from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Tree, as_brackets
 
 SAMPLE_SCORES = 50_000_000  # Guidance is set from about this many scores, which are held in memory.
+LONGEST_SAMPLED = 150  # One longer sentence would take the room of a hundred others.
 
 
 def convert_informed(
@@ -40,8 +41,9 @@ def _guidance(
     chains = parser.network.batcher.scheme.chains
 
     def sample() -> list[Scored]:
-        scores = len(chains) * sum(span_count(len(example.words)) for example in examples)
-        spread = examples[:: scores // SAMPLE_SCORES + 1]
+        usable = [example for example in examples if len(example.words) <= LONGEST_SAMPLED] or examples[:1]
+        scores = len(chains) * sum(span_count(len(example.words)) for example in usable)
+        spread = usable[:: scores // SAMPLE_SCORES + 1]
         return [scored for _, scored in parser.scan(spread, _scored, "Setting the guidance")]
 
     if not settings.fixes_guidance:

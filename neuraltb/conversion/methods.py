@@ -82,7 +82,7 @@ def prepare(sentences: Sequence[Sentence], settings: ConversionSettings, target:
                 raise InputError(f"{given[0]} is a setting of the {owner} method, and the method is {method}")
             method = owner
     categories = {name for chain in target.chains for name in chain}
-    label_map = settings.label_map and read_label_map(settings.label_map, categories)
-    heads = settings.heads and load_heads(settings.heads)
+    label_map = read_label_map(settings.label_map, categories) if settings.label_map else None
+    heads = load_heads(settings.heads) if settings.heads else None
     check_selection(sentences, settings, heads)
     return Conversion(sentences, settings, method, label_map, heads)

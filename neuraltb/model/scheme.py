@@ -99,4 +99,4 @@ Entry = TypeVar("Entry", str, Chain)
 
 
 def _appended(known: tuple[Entry, ...], seen: Iterable[Entry]) -> tuple[Entry, ...]:
-    return (*known, *sorted(set(seen) - set(known)))
+    return known + tuple(sorted(set(seen) - set(known)))

@@ -64,7 +64,7 @@ def load_network(folder: Path) -> tuple[SpanNetwork, dict[str, Any], bool]:
                 stored["escapes"],
             ),
             Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
-            encoder and encoder.subwords,
+            encoder.subwords if encoder else None,
             features and Vocabulary(features),
         )
         network = SpanNetwork(settings, batcher, encoder)

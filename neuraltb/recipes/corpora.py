@@ -46,7 +46,8 @@ def load_corpora(options: Options, test: Sequence[Tree] = ()) -> Corpora:
     if data.paired is not None:
         twins = match_pairs(trees, read(data.paired, **reading))
     examples = [
-        Example(tree.words, twin and as_brackets(twin), tree) for tree, twin in zip(trees, twins, strict=True)
+        Example(tree.words, as_brackets(twin) if twin else None, tree)
+        for tree, twin in zip(trees, twins, strict=True)
     ]
     train, checks = (
         (examples[: len(target)], examples[len(target) :]) if dev else _split(examples, target.name)

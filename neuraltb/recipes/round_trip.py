@@ -25,9 +25,11 @@ from neuraltb.treebank import Sentence, Tree, as_brackets
 
 MOST_SOURCE_WORDS = 70_000  # The reverse model gains little from more.
 LONGEST_SOURCE = 100  # Longer sentences cost much and teach nothing new.
-FIRST_EFFORT, LATER_EFFORT, PAIRED_EFFORT = 0.45, 0.35, 0.8
-FEWEST_DEV = 50  # If no development tree is paired, so many training pairs choose the epoch.
+FIRST_EFFORT, LATER_EFFORT = 0.45, 0.35
+SMALL_TARGET_WORDS = 10_000  # Below this, a narrower converter does better.
 FASTER = 1.5  # With no encoder to disturb, these networks take a higher learning rate.
+CONVERTED_WEIGHT = 0.5
+NEARLY_ALL = 0.95  # With this share of the target paired, a round trip would add little.
 
 
 def with_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -> Parser:
@@ -35,41 +37,60 @@ def with_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -
 
     It starts from scratch: one grown from the parser knows the target by heart, and neglects the source.
     """
+    words = sum(len(example.words) for example in corpora.target)
+    width = max(job.model.width // (4 if words < SMALL_TARGET_WORDS else 2), min(job.model.width, 64))
     small = replace(
         job,
         scheme=parser.network.batcher.scheme,
-        model=job.model.model_copy(update={"encoder": "none", "width": max(job.model.width // 2, 8)}),
+        model=job.model.model_copy(update={"encoder": "none", "width": width}),
         training=job.training.model_copy(update={"learning_rate": FASTER * job.training.learning_rate}),
     )
-    pairs, converter, reverse = corpora.pairs, None, None
-    if pairs:
-        dev = [example for example in corpora.dev if example.source] or pairs[:FEWEST_DEV]
-        converter = stages.fit(
-            replace(small, name="paired converter", train=pairs, dev=dev, effort=PAIRED_EFFORT)
-        )
-    sources = _sample(corpora.source or ())
-    for number in range(1, job.training.rounds + 1) if len(pairs) < len(corpora.target) else ():
-        if converter is not None:
-            converted = convert_learned(replace(parser, converter=converter), sources)
-        else:
-            converted = convert_informed(parser, sources, ConversionSettings())
-        backwards = [
-            Example(source.words, tree, source) for source, tree in zip(sources, converted, strict=True)
-        ]
-        backwards += (Example(pair.words, pair.gold, pair.source) for pair in pairs)
-        effort = FIRST_EFFORT if number == 1 else LATER_EFFORT
-        reverse = stages.fit(_reverse_job(replace(small, start=reverse, effort=effort), number, backwards))
-        target, dev = (_with_made_up_sources(reverse, part) for part in (corpora.target, corpora.dev))
-        forward = replace(
-            small, name=f"converter {number}", train=target, dev=dev, start=converter, effort=effort
-        )
-        converter = stages.fit(forward)
-    assert converter is not None
+    sources, pairs = _sample(corpora.source or ()), corpora.pairs
+    paired_dev = [example for example in corpora.dev if example.source]
+    if paired_dev and len(pairs) >= NEARLY_ALL * len(corpora.target):
+        converter = _from_pairs(parser, replace(small, train=pairs, dev=paired_dev), sources, stages)
+    else:
+        converter = _by_round_trip(parser, small, corpora, sources, stages)
     profile = source_profile([*sources, *(pair.source for pair in pairs if pair.source)])
     return replace(parser, converter=replace(converter, record=converter.record | {"source": profile}))
 
 
+def _from_pairs(parser: Parser, job: Job, sources: Sequence[Tree], stages: Stages) -> Parser:
+    """No pair needs making up. The source still adds its words, with the trees that it is converted to."""
+    converter = stages.fit(replace(job, name="converter 1"))
+    if not sources:
+        return converter
+    converted = convert_learned(replace(parser, converter=converter), sources)
+    more = [Example(s.words, s, tree, CONVERTED_WEIGHT) for s, tree in zip(sources, converted, strict=True)]
+    return stages.fit(
+        replace(job, name="converter 2", train=[*job.train, *more], start=converter, effort=FIRST_EFFORT)
+    )
+
+
+def _by_round_trip(
+    parser: Parser, job: Job, corpora: Corpora, sources: Sequence[Tree], stages: Stages
+) -> Parser:
+    converter = reverse = None
+    for number in range(1, job.training.rounds + 1 if sources else 2):
+        backwards = [Example(pair.words, pair.gold, pair.source) for pair in corpora.pairs]
+        if sources:
+            if converter is None:
+                converted = convert_informed(parser, sources, ConversionSettings())
+            else:
+                converted = convert_learned(replace(parser, converter=converter), sources)
+            backwards += (Example(s.words, tree, s) for s, tree in zip(sources, converted, strict=True))
+        step = replace(job, effort=FIRST_EFFORT if number == 1 else LATER_EFFORT)
+        reverse = stages.fit(_reverse_job(replace(step, start=reverse), number, backwards))
+        target, dev = (_with_made_up_sources(reverse, part) for part in (corpora.target, corpora.dev))
+        converter = stages.fit(
+            replace(step, name=f"converter {number}", train=target, dev=dev, start=converter)
+        )
+    assert converter is not None
+    return converter
+
+
 def _sample(source: Sequence[Sentence]) -> list[Tree]:
+    """Sentences from all through the source, as brackets."""
     usable = [sentence for sentence in source if len(sentence.words) <= LONGEST_SOURCE] or source
     share = min(MOST_SOURCE_WORDS / max(sum(len(sentence.words) for sentence in usable), 1), 1)
     return [as_brackets(usable[int(number / share)]) for number in range(int(len(usable) * share))]

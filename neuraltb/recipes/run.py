@@ -36,12 +36,7 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     retraining = replace(
         job, name="retrained parser", train=[*job.train, *examples], start=baseline, effort=RETRAINING_EFFORT
     )
-    retrained = training.stages.fit(retraining)
-    if (
-        baseline.converter
-        and retrained.network.batcher.scheme.chains == baseline.network.batcher.scheme.chains
-    ):
-        retrained = replace(retrained, converter=baseline.converter)
+    retrained = replace(training.stages.fit(retraining), converter=baseline.converter)
 
     gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
     results = {

@@ -4,7 +4,6 @@ import hashlib
 import json
 import shutil
 from dataclasses import asdict, dataclass
-from importlib.metadata import version
 from pathlib import Path
 
 from neuraltb.console import say
@@ -58,10 +57,13 @@ class Stages:
 
 def fingerprint(job: Job, hardware: Hardware) -> str:
     """A digest of all that decides what a training gives."""
-    settings = [job.model.model_dump(), job.training.model_dump(exclude={"rounds"}), asdict(job.scheme)]
+    # Without defaults, so that a setting added in a later release does not make finished stages stale.
+    settings = [
+        part.model_dump(exclude_defaults=True, exclude={"rounds"}) for part in (job.model, job.training)
+    ]
     start = job.start and job.start.record["fingerprint"]
-    described = [version("neuraltb"), hardware.device.type, hardware.precision, settings, start]
-    described += [job.effort, _local_files(job.model.encoder)]
+    described = [hardware.device.type, hardware.precision, settings, asdict(job.scheme), start, job.effort]
+    described.append(_local_files(job.model.encoder))
     digest = hashlib.sha256(json.dumps(described).encode())
     for examples in (job.train, job.dev):
         for example in examples:

@@ -14,6 +14,8 @@ from neuraltb.recipes.stages import Stages
 from neuraltb.settings import ConversionSettings, HardwareSettings, ModelSettings, Options, TrainingSettings
 from neuraltb.training.fit import Job
 
+FEWEST_TO_LEARN_FROM = 50
+
 
 @dataclass(frozen=True)
 class Training:
@@ -49,4 +51,10 @@ class Training:
         conversion = prepare(self.corpora.source, self.options[ConversionSettings], self.job.scheme)
         if self.corpora.pairs and not conversion.may_learn:
             say(f"Only the learned method uses paired sentences, and the method is {conversion.method}.")
+        if (
+            conversion.method == "auto"
+            and len(self.corpora.source) + len(self.corpora.pairs) < FEWEST_TO_LEARN_FROM
+        ):
+            say("There are too few source trees to learn their scheme from.")
+            return self.model(with_source=False), conversion
         return self.model(with_source=conversion.may_learn), conversion

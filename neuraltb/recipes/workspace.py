@@ -23,6 +23,10 @@ def open_workspace(folder: Path) -> None:
         raise InputError(f"cannot be written: {error.strerror}", Location(str(folder))) from error
 
 
+def has_progress(folder: Path) -> bool:
+    return folder.is_dir() and any(entry.name != MARKER for entry in folder.iterdir())
+
+
 def discard_workspace(folder: Path) -> None:
     if (folder / MARKER).exists():
         shutil.rmtree(folder)

@@ -46,7 +46,7 @@ class RunData(Part):
     """Running text, which is parsed and added to the retraining."""
     language: str = "en"
     """The language code of running text."""
-    converted_weight: float = Field(0.5, gt=0, allow_inf_nan=False)
+    converted_weight: float = Field(default=0.5, gt=0, allow_inf_nan=False)
     """How much a converted tree counts in retraining, beside a target tree's 1."""
 
 

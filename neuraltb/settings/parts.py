@@ -3,11 +3,18 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _only_switches_take_yes(cls, value: object, info: ValidationInfo) -> object:
+        if isinstance(value, bool) and cls.model_fields[info.field_name or ""].annotation is not bool:
+            raise ValueError("it is not a switch (in YAML, put quotes around words such as no and on)")
+        return value
 
 
 class ReadingSettings(Part):
@@ -22,7 +29,7 @@ class ReadingSettings(Part):
 class HardwareSettings(Part):
     """Where the work runs."""
 
-    device: str = Field("auto", pattern=r"^(auto|cpu|mps|cuda(:\d+)?)$")
+    device: str = Field(default="auto", pattern=r"^(auto|cpu|mps|cuda(:\d+)?)$")
     """auto, cpu, cuda, cuda:N or mps. auto takes CUDA where there is one."""
     precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
     """auto takes half precision only on hardware that computes it natively."""
@@ -31,30 +38,30 @@ class HardwareSettings(Part):
 class ModelSettings(Part):
     """The shape of the parser."""
 
-    encoder: str = Field("auto", min_length=1)
+    encoder: str = Field(default="auto", min_length=1)
     """A Hugging Face name or folder, or none for words and characters alone. auto picks one by the device."""
-    width: int = Field(256, ge=8)
+    width: int = Field(default=256, ge=8)
     """The size of each LSTM direction and of the span scorer."""
-    layers: int = Field(2, ge=1)
+    layers: int = Field(default=2, ge=1)
     """How many BiLSTM layers."""
-    dropout: float = Field(0.3, ge=0, lt=1)
+    dropout: float = Field(default=0.3, ge=0, lt=1)
     """Dropout above the encoder."""
 
 
 class TrainingSettings(Part):
     """How the parser is trained."""
 
-    epochs: int | None = Field(None, ge=1)
+    epochs: int | None = Field(default=None, ge=1)
     """Passes over the data in each training. By default, more for less data."""
-    seed: int = Field(1, ge=0, lt=2**31)
+    seed: int = Field(default=1, ge=0, lt=2**31)
     """The same seed gives the same model on the same kind of machine."""
-    batch_tokens: int | None = Field(None, ge=1)
+    batch_tokens: int | None = Field(default=None, ge=1)
     """Words in a batch (subwords, with an encoder). By default, more for more data."""
-    learning_rate: float = Field(2e-3, gt=0, allow_inf_nan=False)
+    learning_rate: float = Field(default=2e-3, gt=0, allow_inf_nan=False)
     """The peak rate above the encoder."""
-    encoder_learning_rate: float | None = Field(None, ge=0, allow_inf_nan=False)
+    encoder_learning_rate: float | None = Field(default=None, ge=0, allow_inf_nan=False)
     """The encoder's peak rate. By default, lower for a larger encoder."""
-    rounds: int = Field(2, ge=1)
+    rounds: int = Field(default=2, ge=1)
     """Round trips that make pairs from a source."""
 
 
@@ -65,15 +72,15 @@ class ConversionSettings(Part):
     """auto takes the best method that the model and data allow, and says which."""
     preset: Literal["auto", "paper"] = "auto"
     """informed: auto sets the guidance from the data; paper is Zhu and Zhu's hard mask with a boost of 3."""
-    penalty: float | None = Field(None, ge=0)
+    penalty: float | None = Field(default=None, ge=0)
     """informed: a fixed cost in log odds for a conflict with the source, inf to mask it."""
-    boost: float | None = Field(None, ge=1, allow_inf_nan=False)
+    boost: float | None = Field(default=None, ge=1, allow_inf_nan=False)
     """informed: a fixed factor (the paper's lambda) for a bracket that the source has too."""
     label_map: Path | None = None
     """informed: a file whose lines each give a source label and the target labels that it may become."""
     selector: Literal["brackets", "uaf", "laf", "dependency-f", "interpolated"] = "brackets"
     """select: the score that picks one of the k best parses."""
-    k: int = Field(200, ge=1)
+    k: int = Field(default=200, ge=1)
     """select: how many parses to pick from."""
     heads: Path | None = None
     """select: a head finder or head table, for the scores that compare dependencies."""

@@ -63,7 +63,7 @@ class ParserModule(pl.LightningModule):
         ]
         # Lightning cannot clip between fp16's unscaling and a fused step, which unscales for itself.
         fused = self.device.type in ("cpu", "cuda") and self.trainer.precision != "16-mixed"
-        optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.01, fused=fused)
+        optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.1, fused=fused)
         steps = self.trainer.estimated_stepping_batches
 
         def rate(step: int) -> float:

@@ -8,7 +8,7 @@ from neuraltb.model.network import SpanNetwork
 from neuraltb.settings import TrainingSettings
 
 WORDS_TO_READ = 480_000  # A training reads about this many words, within these bounds:
-FEWEST_EPOCHS, MOST_EPOCHS = 6, 40
+FEWEST_EPOCHS, MOST_EPOCHS, MOST_EPOCHS_WITH_ENCODER = 6, 40, 25
 ENCODER_RATE_BY_VOLUME = 0.46  # 2e-4 for six layers of 384, 5e-5 for twelve of 768
 
 
@@ -29,7 +29,8 @@ def make_plan(
 ) -> Plan:
     """`effort` scales the default number of epochs, for a model that starts trained or is only a step."""
     words = sum(len(example.words) for example in train)
-    epochs = min(effort * max(WORDS_TO_READ / words, FEWEST_EPOCHS), MOST_EPOCHS)
+    most = MOST_EPOCHS_WITH_ENCODER if network.encoder else MOST_EPOCHS
+    epochs = min(effort * max(WORDS_TO_READ / words, FEWEST_EPOCHS), most)
     encoder_rate = settings.encoder_learning_rate
     if encoder_rate is None:
         encoder_rate = min(ENCODER_RATE_BY_VOLUME / network.encoder.volume, 5e-4) if network.encoder else 0.0

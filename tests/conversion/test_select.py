@@ -1,9 +1,7 @@
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
-import neuraltb
 from neuraltb.conversion import selectors
 from neuraltb.conversion.select import check_selection, convert_by_selection, k_best_candidates
 from neuraltb.conversion.selectors import LabelMatrix, constituents
@@ -16,8 +14,8 @@ from neuraltb.model.scheme import Scheme
 from neuraltb.settings import ConversionSettings, HardwareSettings, ModelSettings, TrainingSettings
 from neuraltb.training.fit import Job, fit
 from neuraltb.treebank import Tree, category, read
+from tests.tiny import SAMPLE
 
-SAMPLE = Path(neuraltb.__file__).parent / "sample"
 SELECTORS = ["brackets", "uaf", "laf", "dependency-f", "interpolated"]
 GOLD = read(SAMPLE / "test.mrg")
 

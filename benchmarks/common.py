@@ -1,0 +1,49 @@
+"""What the benchmarks share. Each keeps its models under `--work`, and goes on from them if it is stopped."""
+
+import argparse
+import json
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import neuraltb
+
+MINILM = "sentence-transformers/all-MiniLM-L6-v2"
+CRAFT_CONFIG = Path(__file__).parents[1] / "configs" / "craft.yaml"
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, help="the folder with craft/, craft-binary/, cgel/ and icelandic/")
+    parser.add_argument("--work", type=Path, default=Path("runs"), help="keeps models and figures (runs)")
+    return parser
+
+
+def remembered(file: Path, measure: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """Measure once. Delete the file, or the work folder, to measure again."""
+    if not file.exists():
+        figures = measure()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(figures, indent=1))
+    return json.loads(file.read_text())
+
+
+def share_parser(stages: Path, with_stages: Path) -> None:
+    """Offer one job's finished parser to another, which uses it only if its own would be the same."""
+    if (stages / "parser").exists() and not with_stages.exists():
+        shutil.copytree(
+            stages, with_stages, ignore=shutil.ignore_patterns("converter*", "reverse*", "retrained*")
+        )
+
+
+def f1(model: neuraltb.Parser, source: Path, gold: Path, **settings: Any) -> float:
+    return neuraltb.evaluate(gold, neuraltb.convert(source, model=model, **settings)).f1
+
+
+def print_table(corner: str, columns: dict[str, dict[str, Any]]) -> None:
+    rows = dict.fromkeys(row for column in columns.values() for row in column)
+    print(f"| {corner} | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")
+    for row in rows:
+        cells = (f"{column[row]:.1f}" if column.get(row) is not None else "" for column in columns.values())
+        print(f"| {row} | {' | '.join(cells)} |")

@@ -1,0 +1,120 @@
+"""Every method on every pair of treebanks, as labelled F1 on their evaluation files."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from common import CRAFT_CONFIG, MINILM, argument_parser, f1, print_table, remembered, share_parser
+
+import neuraltb
+
+METHODS: dict[str, dict[str, Any]] = {
+    "direct": {"method": "direct"},
+    **{f"select, {name}": {"method": "select", "selector": name} for name in ("brackets", "uaf", "laf")},
+    "informed, paper": {"method": "informed", "preset": "paper"},
+    "informed": {"method": "informed"},
+}
+
+
+def craft(data: Path, work: Path) -> dict[str, Any]:
+    """The run of configs/craft.yaml, whose baseline parser the other CRAFT columns use too."""
+    run = work / "craft"
+    results = remembered(run / "results.json", lambda: neuraltb.run(CRAFT_CONFIG, run, data=data / "craft"))
+    model = replace(neuraltb.load(run / "stages/parser"), converter=neuraltb.load(run / "model").converter)
+    source, gold = data / "craft/eval", data / "craft/eval-gold"
+    figures = _methods(model, source, gold) | _learned(model, source, gold)
+    return figures | {"parser retrained on the converted source": results["retrained"]["f1"]}
+
+
+def craft_paired(data: Path, work: Path) -> dict[str, Any]:
+    paired = data / "craft/target-paired"
+    model = _on_craft(data, work, "craft-paired", source=data / "craft/source", paired=paired)
+    source, gold = data / "craft/eval", data / "craft/eval-gold"
+    # These selectors need a head finder, which learns from the pairs. It is slow, hence the shorter list.
+    neuraltb.heads(data / "craft/target", paired=paired).save(work / "craft-heads")
+    selected = {
+        f"select, {name}, k = 50": f1(model, source, gold, selector=name, heads=work / "craft-heads", k=50)
+        for name in ("dependency-f", "interpolated")
+    }
+    return selected | _learned(model, source, gold)
+
+
+def craft_binary(data: Path, work: Path) -> dict[str, Any]:
+    model = _on_craft(data, work, "craft-binary", source=data / "craft-binary/source.mrg")
+    source, gold = data / "craft-binary/eval.mrg", data / "craft/eval-gold"
+    return _methods(model, source, gold) | _learned(model, source, gold)
+
+
+def icelandic(data: Path, work: Path) -> dict[str, Any]:
+    """The only source is the one to convert. Its true trees stay unseen."""
+    folder = data / "icelandic"
+    source, gold = folder / "eval.conllu", folder / "eval-gold.mrg"
+    given = {"dev": folder / "target-dev.mrg", "source": source, "checkpoints": work / "icelandic"}
+    model = neuraltb.train(folder / "target.mrg", encoder="none", **given)
+    return _methods(model, source, gold) | _learned(model, source, gold)
+
+
+def cgel(data: Path, work: Path) -> dict[str, Any]:
+    """The mean of three seeds."""
+    folder = data / "cgel"
+    source, gold = folder / "eval.conllu", folder / "eval-gold.mrg"
+
+    def measure(seed: int) -> dict[str, Any]:
+        paired = folder / "target-paired.conllu"
+        model = neuraltb.train(
+            folder / "target.mrg", paired=paired, encoder="FacebookAI/roberta-base", seed=seed
+        )
+        return _methods(model, source, gold) | _learned(model, source, gold)
+
+    seeds = [remembered(work / f"figures/cgel-{seed}.json", partial(measure, seed)) for seed in (1, 2, 3)]
+    return {row: fmean(seed[row] for seed in seeds) for row, value in seeds[0].items() if value is not None}
+
+
+def _on_craft(data: Path, work: Path, name: str, **given: Path) -> neuraltb.Parser:
+    share_parser(work / "craft/stages", work / name)
+    dev = data / "craft/target-dev"
+    return neuraltb.train(data / "craft/target", dev=dev, encoder=MINILM, checkpoints=work / name, **given)
+
+
+def _methods(model: neuraltb.Parser, source: Path, gold: Path) -> dict[str, Any]:
+    return {name: f1(model, source, gold, **settings) for name, settings in METHODS.items()}
+
+
+def _learned(model: neuraltb.Parser, source: Path, gold: Path) -> dict[str, Any]:
+    """By `auto`, as users get it; the log says whether it chose the learned method."""
+    trees, truth = neuraltb.convert(source, model=model), neuraltb.read(gold)
+    score = neuraltb.evaluate(truth, trees)
+    order = sorted(range(len(trees)), key=lambda number: trees[number].confidence)
+    tenth = round(len(order) / 10)
+
+    def error(numbers: list[int]) -> float:
+        return 100 - neuraltb.evaluate([truth[n] for n in numbers], [trees[n] for n in numbers]).f1
+
+    return {
+        "auto (learned)": score.f1,
+        "its tagging accuracy": score.tagging,
+        "its function tags, on matched brackets": score.function_tags,
+        "the same, where gold has one": score.function_tags_where_gold,
+        "its error (100 − F1), least confident tenth": error(order[:tenth]),
+        "its error, the other trees": error(order[tenth:]),
+    }
+
+
+def main() -> None:
+    pairs = {
+        pair.__name__.replace("_", "-"): pair for pair in (craft, craft_paired, craft_binary, icelandic, cgel)
+    }
+    parser = argument_parser(__doc__)
+    parser.add_argument("--only", nargs="+", choices=pairs, default=list(pairs), help="the columns to make")
+    given = parser.parse_args()
+    columns = {
+        name: remembered(given.work / f"figures/{name}.json", partial(pairs[name], given.data, given.work))
+        for name in given.only
+    }
+    print_table("method", columns)
+
+
+if __name__ == "__main__":
+    main()
