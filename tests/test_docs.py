@@ -1,0 +1,45 @@
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import neuraltb
+from neuraltb.cli.arguments import argument_parser
+from neuraltb.recipes.run_inputs import load_run
+from neuraltb.settings import ALL_PARTS, Options
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_settings_page_is_current(capsys):
+    runpy.run_path(str(ROOT / "docs/make_settings.py"))
+    assert capsys.readouterr().out == (ROOT / "docs/settings.md").read_text()
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())]
+    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_commands_shown_are_valid():
+    lines = [line for page in PAGES for line in re.findall(r"^neuraltb (\w[^#\n]*)", page.read_text(), re.M)]
+    assert len(lines) > 10
+    for line in lines:
+        assert argument_parser().parse_args(line.split()).command
+
+
+def test_the_notebook_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cells = json.loads((ROOT / "notebooks/first-conversion.ipynb").read_text())["cells"]
+    exec("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"), {})
+    assert len(neuraltb.read("converted.mrg")) == 100
+
+
+@pytest.mark.parametrize(("name", "folder", "sizes"), [("craft", "craft", (1590, 5241, 2780)), ("icepahc", "icelandic", (1500, 4671, 498))])
+def test_the_configs_find_their_data(data, tmp_path, name, folder, sizes):
+    config = ROOT / f"configs/{name}.yaml"
+    inputs = load_run(Options.gather(config, {"data": data / folder}, ALL_PARTS), config, tmp_path)
+    assert (len(inputs.corpora.target), len(inputs.corpora.source), len(inputs.test)) == sizes
