@@ -6,7 +6,7 @@ The names in `__all__` are the public interface; every other module and name is 
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from neuraltb.api import convert, evaluate, export, heads, inspect, load, parse, run, train
+from neuraltb.api import convert, evaluate, export, harvest, heads, inspect, load, parse, run, train
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score
 from neuraltb.treebank import Bracket, DependencyTree, Tree, Treebank, read
@@ -28,6 +28,7 @@ __all__ = [
     "convert",
     "evaluate",
     "export",
+    "harvest",
     "heads",
     "inspect",
     "load",

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score, evaluate_files
 from neuraltb.files import check_output
+from neuraltb.harvesting.facts import read_facts
+from neuraltb.harvesting.pages import read_pages
 from neuraltb.recipes.corpora import load_corpora
 from neuraltb.recipes.run_inputs import load_run
 from neuraltb.settings import (
@@ -22,14 +24,17 @@ from neuraltb.settings import (
     TRAIN_PARTS,
     ConversionSettings,
     HardwareSettings,
+    HarvestSettings,
     Options,
+    PartnerSettings,
     ReadingSettings,
     TrainingData,
 )
 from neuraltb.treebank import Tree, Treebank, TreebankLike, read, read_sentences, read_trees, summarise
+from neuraltb.treebank.constraints import read_constraints
 
 if TYPE_CHECKING:
-    from neuraltb.model.heads import HeadFinder
+    from neuraltb.model.heads import HeadFinder, Heads
     from neuraltb.model.parser import Parser
 
 PathName: TypeAlias = str | PathLike[str]
@@ -96,12 +101,14 @@ def convert(
     from neuraltb.recipes.train import Training
 
     if corpora is not None:
-        parser, conversion = Training.plan(corpora, options, _path(checkpoints)).for_conversion()
+        training = Training.plan(corpora, options, _path(checkpoints))
+        conversion = training.conversion()
+        parser = training.reader(training.stages.fit(training.job), conversion)
     else:
         assert model is not None
         parser = _parser(model, options[HardwareSettings].model_dump())
         conversion = prepare(sentences, options[ConversionSettings], parser.network.batcher.scheme)
-    return conversion.convert(parser).trees
+    return conversion.convert(parser)
 
 
 def parse(
@@ -111,16 +118,70 @@ def parse(
     raw: bool = False,
     language: str = "en",
     function_tags: bool = True,
+    partner: Parser | PathName | Sequence[Parser | PathName] = (),
+    dev: TreebankLike | None = None,
+    constraints: PathName | Sequence[Mapping[str, Any] | None] | None = None,
+    heads: HeadFinder | PathName | None = None,
     **settings: Any,
 ) -> Treebank[Tree]:
     """Parse lists of words, a file with one tokenised sentence a line, or the words of any treebank.
 
     Args:
         raw: The file, or each string in the list, is running text in `language`, to be split and tokenised.
+        partner: One or more models of other schemes, whose confident brackets guide this one.
+        dev: Trees in the model's scheme, on which the partners' weight is tuned.
+        constraints: A JSON Lines file, or for each sentence None or a mapping such as
+            `{"require": [(0, 2, "NP")], "forbid": [(1, 3)], "relations": [(2, 1)]}`. A tree whose
+            constraints cannot all hold is parsed without them, and says why in its `unmet`.
+        heads: The head finder or head table that judges relations.
     """
-    options = Options.gather(None, settings, (ReadingSettings, HardwareSettings))
-    given = read_sentences(sentences, raw=raw, language=language, **options[ReadingSettings].model_dump())
-    return _parser(model, options[HardwareSettings].model_dump()).parse(given, function_tags=function_tags)
+    options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
+    reading, weight = options[ReadingSettings].model_dump(), options[PartnerSettings].partner_weight
+    partners: list[Any] = list(partner) if isinstance(partner, list | tuple) else [partner]
+    if (dev is not None) + (weight is not None) > bool(partners):
+        raise InputError(
+            "dev tunes the weight of a partner, and partner_weight fixes it: give a partner and one"
+        )
+    given = read_sentences(sentences, raw=raw, language=language, **reading)
+    dev_trees = () if dev is None else read_trees(dev, **reading)
+    lengths = [len(sentence.words) for sentence in given]
+    wanted = [] if constraints is None else read_constraints(constraints, lengths, reading["encoding"])
+    if heads is None and (related := next((each for each in wanted if each.relations), None)):
+        raise InputError("relations need a head finder or a head table: give --heads", related.location)
+
+    from neuraltb.parsing.guided import check_labels, consult, parse_guided
+
+    parser, *others = (_parser(each, options[HardwareSettings].model_dump()) for each in (model, *partners))
+    check_labels(wanted, parser)
+    finder = None if heads is None else _heads(heads)
+    consensus = consult(parser, others, given, weight, dev_trees)
+    return parse_guided(parser, given, consensus, wanted, finder, function_tags)
+
+
+def harvest(
+    facts: PathName | Sequence[Mapping[str, Any]],
+    pages: PathName,
+    *,
+    model: Parser | PathName,
+    heads: HeadFinder | PathName,
+    language: str = "en",
+    **settings: Any,
+) -> tuple[Treebank[Tree], list[dict[str, Any]]]:
+    """Parse the sentences of saved pages that state `facts`, under the facts' relations.
+
+    Returns the trees that meet them, for `train(extra=...)`, and each fact's funnel of counts.
+
+    >>> trees, funnels = harvest("facts.jsonl", "pages/", model="my-model/", heads="heads/")
+    """
+    options = Options.gather(None, settings, (HarvestSettings, ReadingSettings, HardwareSettings))
+    reading = options[ReadingSettings]
+    known = read_facts(facts, language, reading.encoding)
+    finder, parser = _heads(heads), _parser(model, options[HardwareSettings].model_dump())
+    sentences = read_pages(pages, language, reading.encoding, reading.skip_bad)
+
+    from neuraltb.harvesting.harvest import harvest_trees
+
+    return harvest_trees(known, sentences, parser, finder, options[HarvestSettings].longest)
 
 
 def load(model: PathName, *, device: str = "auto", precision: str = "auto") -> Parser:
@@ -138,10 +199,17 @@ def evaluate(
     predicted: TreebankLike,
     *,
     params: PathName | None = None,
+    against: TreebankLike | None = None,
     encoding: str | None = None,
 ) -> Score:
-    """Score `predicted` by labelled brackets. With `params`, an EVALB parameter file, count as EVALB does."""
-    return evaluate_files(gold, predicted, params, encoding)
+    """Score `predicted` by labelled brackets.
+
+    Args:
+        params: An EVALB parameter file, to count as EVALB does.
+        against: Another output for the same sentences. The score then has their `difference`, with its
+            interval from a paired bootstrap.
+    """
+    return evaluate_files(gold, predicted, params, encoding, against)
 
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:
@@ -170,7 +238,7 @@ def export(
     encoding: str | None = None,
     skip_bad: bool = False,
 ) -> None:
-    """Write a treebank as `brackets`, `conllu` or `text`.
+    """Write a treebank as `brackets`, `conllu`, `auto` (CCG) or `text`.
 
     Args:
         heads: A head finder or head table, which turns brackets into dependencies.
@@ -183,11 +251,7 @@ def export(
         read(treebank, encoding=encoding, skip_bad=skip_bad).write(out, to, comments)
         return
     trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad)
-
-    from neuraltb.model.heads import load_heads
-
-    finder = load_heads(heads) if isinstance(heads, str | PathLike) else heads
-    Treebank(map(finder.dependencies, trees)).write(out, to)
+    Treebank(map(_heads(heads).dependencies, trees)).write(out, to)
 
 
 def heads(
@@ -208,6 +272,12 @@ def heads(
 
 def _parser(model: Parser | PathName, hardware: dict[str, Any]) -> Parser:
     return load(model, **hardware) if isinstance(model, str | PathLike) else model
+
+
+def _heads(heads: HeadFinder | PathName) -> Heads:
+    from neuraltb.model.heads import load_heads
+
+    return load_heads(heads) if isinstance(heads, str | PathLike) else heads
 
 
 def _path(name: PathName | None) -> Path | None:

@@ -20,7 +20,9 @@ def test_the_settings_page_is_current(capsys):
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())]
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
+    ]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
 
 
@@ -38,7 +40,10 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     assert len(neuraltb.read("converted.mrg")) == 100
 
 
-@pytest.mark.parametrize(("name", "folder", "sizes"), [("craft", "craft", (1590, 5241, 2780)), ("icepahc", "icelandic", (1500, 4671, 498))])
+@pytest.mark.parametrize(
+    ("name", "folder", "sizes"),
+    [("craft", "craft", (1590, 5241, 2780)), ("icepahc", "icelandic", (1500, 4671, 498))],
+)
 def test_the_configs_find_their_data(data, tmp_path, name, folder, sizes):
     config = ROOT / f"configs/{name}.yaml"
     inputs = load_run(Options.gather(config, {"data": data / folder}, ALL_PARTS), config, tmp_path)

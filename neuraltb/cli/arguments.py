@@ -11,7 +11,9 @@ from neuraltb.settings import (
     CONVERT_PARTS,
     TRAIN_PARTS,
     HardwareSettings,
+    HarvestSettings,
     Part,
+    PartnerSettings,
     ReadingSettings,
 )
 
@@ -21,6 +23,7 @@ _METAVARS = {
     **{"device": "NAME", "encoding": "NAME", "language": "CODE"},
 }
 _CONFIG_HELP = "a YAML file of the settings below, which flags override"
+_HEADS_HELP = "a head finder or head table, which judges relations"
 _COMMENTS_HELP = "write each sentence's id and comments above its tree"
 
 
@@ -81,7 +84,13 @@ def argument_parser() -> ArgumentParser:
     parse.add_argument("--function-tags", action=BooleanOptionalAction, help="as in NP-SBJ (default: on)")
     parse.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
     parse.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
-    _add_settings(parse, [HardwareSettings, ReadingSettings])
+    parse.add_argument(
+        "--partner", metavar="MODEL", action="append", help="a model of another scheme; repeatable"
+    )
+    parse.add_argument("--dev", metavar="PATH", help="trees on which to tune the partners' weight")
+    parse.add_argument("--constraints", metavar="FILE", help="brackets and relations to meet, as JSON Lines")
+    parse.add_argument("--heads", metavar="MODEL", help=_HEADS_HELP)
+    _add_settings(parse, [PartnerSettings, HardwareSettings, ReadingSettings])
 
     evaluate = command(commands.evaluate)
     evaluate.add_argument("gold", metavar="GOLD", help="the true trees")
@@ -89,6 +98,7 @@ def argument_parser() -> ArgumentParser:
         "predicted", metavar="PREDICTED", help="trees for the same sentences, in the same order"
     )
     evaluate.add_argument("--params", metavar="FILE.prm", help="count exactly as EVALB does with this file")
+    evaluate.add_argument("--against", metavar="OTHER", help="another output: is the difference real?")
     evaluate.add_argument("--json", action="store_true", dest="as_json", help="print JSON")
     _add_settings(evaluate, [ReadingSettings], without={"skip_bad"})
 
@@ -99,7 +109,9 @@ def argument_parser() -> ArgumentParser:
 
     export = command(commands.export)
     export.add_argument("treebank", metavar="PATH", help="a treebank")
-    export.add_argument("--to", metavar="brackets|conllu|text", required=True, help="the format to write")
+    export.add_argument(
+        "--to", metavar="brackets|conllu|auto|text", required=True, help="the format to write"
+    )
     export.add_argument("--out", metavar="FILE", required=True, help="the file to write")
     export.add_argument(
         "--heads", metavar="MODEL", help="a head finder or table, to turn brackets into CoNLL-U"
@@ -114,6 +126,19 @@ def argument_parser() -> ArgumentParser:
     heads.add_argument("--out", metavar="MODEL", required=True, help="the folder to write")
     heads.add_argument("--paired", metavar="PATH", help="dependencies for the same sentences")
     _add_settings(heads, [ReadingSettings])
+
+    harvest = command(commands.harvest)
+    harvest.add_argument("facts", metavar="FACTS", help="JSON Lines of keywords and relations")
+    harvest.add_argument("pages", metavar="PAGES", help="a folder of saved HTML or text files")
+    harvest.add_argument("--model", metavar="MODEL", required=True, help="a trained model")
+    harvest.add_argument("--heads", metavar="MODEL", required=True, help=_HEADS_HELP)
+    harvest.add_argument(
+        "--out", metavar="FILE", required=True, help="gets one tree a line, for train --extra"
+    )
+    harvest.add_argument("--language", metavar="CODE", help="the language of the pages (default: en)")
+    harvest.add_argument("--comments", action="store_true", help="write each sentence's page above its tree")
+    harvest.add_argument("--json", action="store_true", dest="as_json", help="print the funnels as JSON")
+    _add_settings(harvest, [HarvestSettings, HardwareSettings, ReadingSettings])
     return parser
 
 
@@ -126,6 +151,7 @@ _USAGES = {
     "inspect": "PATH",
     "export": "PATH --to FORMAT --out FILE",
     "heads": "TREEBANK --out MODEL",
+    "harvest": "FACTS PAGES --model MODEL --heads MODEL --out FILE",
 }
 
 
@@ -144,6 +170,6 @@ def _add_settings(
             else:
                 choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
                 details["metavar"] = "|".join(choices) or _METAVARS.get(key, "N")
-                details["action"] = "append" if key == "extra" else "store"
+                details["action"] = "append" if key in ("extra", "source") else "store"
                 details["help"] += "" if shown is None else f" Default: {shown}."
             group.add_argument("--" + key.replace("_", "-"), **details)

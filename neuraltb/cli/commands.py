@@ -11,7 +11,9 @@ from typing import Any
 from neuraltb import api
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
+from neuraltb.evaluation import Difference
 from neuraltb.files import atomic_file, check_output
+from neuraltb.harvesting.funnel import funnel_text
 from neuraltb.model.manifest import check_model_output
 from neuraltb.recipes.corpora import input_paths
 from neuraltb.recipes.workspace import discard_workspace, has_progress
@@ -23,13 +25,13 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
     """Train a parser, convert the source, retrain on both, and score both parsers."""
     folder = Path(out or Path("runs", Path(config).stem))
     results = api.run(config, folder, **settings)
-    first = next(tree for tree in read_trees(folder / "converted.mrg"))
-    model = shlex.quote(str(folder / "model"))
+    converted = read_trees(folder / "converted.mrg")
+    first, model = converted[0], shlex.quote(str(folder / "model"))
     _show(
         f"Parser F1 on the {results['scored_on']} trees: {results['baseline']['f1']:.2f} before, "
-        f"{results['retrained']['f1']:.2f} after retraining.\n"
+        f"{results['retrained']['f1']:.2f} after retraining.\n{Difference(**results['gain'])}\n"
         f"{folder} holds converted.mrg, model/, results.json and report.html.\n\n"
-        f"The first of {results['conversion']['sentences']:,} converted trees:\n  {first}\n\n"
+        f"The first of {len(converted):,} converted trees:\n  {first}\n\n"
         f"Next, try:\n  echo {shlex.quote(' '.join(first.words) if config != 'demo' else _DEMO_SENTENCE)}"
         f" | neuraltb parse - --model {model} --out -"
     )
@@ -77,7 +79,8 @@ def parse(
     **settings: Any,
 ) -> None:
     """Parse sentences with a trained model."""
-    _check_tree_outputs(out, confidence, [sentences, model])
+    others = [*settings.get("partner", ()), *map(settings.get, ("dev", "constraints", "heads"))]
+    _check_tree_outputs(out, confidence, [sentences, model, *others])
     _write_trees(api.parse(sentences, model=model, **settings), out, confidence, comments)
 
 
@@ -104,6 +107,18 @@ def heads(treebank: str, out: str, **settings: Any) -> None:
     check_model_output(Path(out))
     api.heads(treebank, **settings).save(Path(out))
     say(f"Saved the head finder in {out}.")
+
+
+def harvest(
+    facts: str, pages: str, out: str, comments: bool = False, as_json: bool = False, **settings: Any
+) -> None:
+    """Make training trees from saved pages that state known facts."""
+    check_output(out, [facts, pages, settings["model"], settings["heads"]])
+    trees, funnels = api.harvest(facts, pages, **settings)
+    _write_trees(trees, out, None, comments)
+    (say if out == "-" else _show)(
+        json.dumps(funnels, indent=2) if as_json else "\n\n".join(map(funnel_text, funnels))
+    )
 
 
 def _inputs(config: str | None, settings: dict[str, Any]) -> list[Any]:
@@ -148,9 +163,9 @@ def _summary_line(entry: tuple[str, Any]) -> str:
         common = ", ".join(f"{name} {count:,}" for name, count in list(value.items())[:8])
         value = f"{len(value)}: {common}{', ...' if len(value) > 8 else ''}" if value else 0
     return (
-        f"{key.replace('_', ' '):<16}{value:,}"
+        f"{key.replace('_', ' '):<19}{value:,}"
         if isinstance(value, int)
-        else f"{key.replace('_', ' '):<16}{value}"
+        else f"{key.replace('_', ' '):<19}{value}"
     )
 
 

@@ -5,19 +5,15 @@ from dataclasses import replace
 
 from torch import Tensor
 
-from neuraltb.chart import span_count
 from neuraltb.guidance.fixed import PAPER_BOOST, PAPER_PENALTY, FixedGuidance
 from neuraltb.guidance.label_map import LabelMap, learn_label_map
-from neuraltb.guidance.scored import Scored
+from neuraltb.guidance.scored import Scored, guidance_sample
 from neuraltb.guidance.self_set import estimate_guidance
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Tree, as_brackets
-
-SAMPLE_SCORES = 50_000_000  # Guidance is set from about this many scores, which are held in memory.
-LONGEST_SAMPLED = 150  # One longer sentence would take the room of a hundred others.
 
 
 def convert_informed(
@@ -41,9 +37,7 @@ def _guidance(
     chains = parser.network.batcher.scheme.chains
 
     def sample() -> list[Scored]:
-        usable = [example for example in examples if len(example.words) <= LONGEST_SAMPLED] or examples[:1]
-        scores = len(chains) * sum(span_count(len(example.words)) for example in usable)
-        spread = usable[:: scores // SAMPLE_SCORES + 1]
+        spread = [examples[at] for at in guidance_sample([len(each.words) for each in examples], len(chains))]
         return [scored for _, scored in parser.scan(spread, _scored, "Setting the guidance")]
 
     if not settings.fixes_guidance:

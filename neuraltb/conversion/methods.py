@@ -1,7 +1,7 @@
 """Choosing a method, and running it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from neuraltb.console import say
@@ -31,7 +31,7 @@ class Converted(NamedTuple):
 class Conversion:
     """A conversion whose settings and files are checked, and which only waits for its parser."""
 
-    sentences: Sequence[Sentence]
+    sentences: Treebank[Sentence]
     settings: ConversionSettings
     method: str
     """Still `auto` only if no setting points to one method."""
@@ -42,22 +42,31 @@ class Conversion:
     def may_learn(self) -> bool:
         return self.method in ("auto", "learned")
 
-    def convert(self, parser: Parser) -> Converted:
-        sources = [as_brackets(sentence) for sentence in self.sentences]
-        method, reason = self._choose(parser, sources)
-        say(f"Converting {len(sources):,} sentences by the {method} method: {reason}.")
+    @cached_property
+    def sources(self) -> list[Tree]:
+        return [as_brackets(sentence) for sentence in self.sentences]
+
+    def convert(self, parser: Parser) -> Treebank[Tree]:
+        method, _ = self.choose(parser)
+        return with_identities(self.by(method, parser), self.sentences)
+
+    def choose(self, parser: Parser) -> tuple[str, str]:
+        """Say which method suits, and why."""
+        method, reason = self._choice(parser)
+        say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
+        return method, reason
+
+    def by(self, method: str, parser: Parser) -> list[Tree]:
         match method:
             case "direct":
-                trees = convert_directly(parser, sources, self.settings.function_tags)
+                return convert_directly(parser, self.sources, self.settings.function_tags)
             case "informed":
-                trees = convert_informed(parser, sources, self.settings, self.label_map)
+                return convert_informed(parser, self.sources, self.settings, self.label_map)
             case "select":
-                trees = convert_by_selection(parser, self.sentences, self.settings, self.heads)
-            case _:
-                trees = convert_learned(parser, sources, self.settings.function_tags)
-        return Converted(with_identities(trees, self.sentences), method, reason)
+                return convert_by_selection(parser, self.sentences, self.settings, self.heads)
+        return convert_learned(parser, self.sources, self.settings.function_tags)
 
-    def _choose(self, parser: Parser, sources: Sequence[Tree]) -> tuple[str, str]:
+    def _choice(self, parser: Parser) -> tuple[str, str]:
         if self.method == "learned" and not parser.reads_source:
             raise InputError("the learned method needs a model that was trained with --source or --paired")
         if self.method != "auto":
@@ -67,12 +76,12 @@ class Conversion:
             )
         if not parser.reads_source:
             return "informed", "the model was not trained to read source trees (see train --source)"
-        if reason := doubt(parser, sources):
+        if reason := doubt(parser, self.sources):
             return "informed", reason
         return "learned", "the model reads source trees, and knows this scheme"
 
 
-def prepare(sentences: Sequence[Sentence], settings: ConversionSettings, target: Scheme) -> Conversion:
+def prepare(sentences: Treebank[Sentence], settings: ConversionSettings, target: Scheme) -> Conversion:
     """Check all that can be checked before a parser is trained."""
     method: str = settings.method
     defaults = ConversionSettings()

@@ -83,7 +83,7 @@ def convert_by_selection(
 def k_best_candidates(forest: Forest, k: int) -> Iterator[Candidates]:
     scheme, lengths = forest.network.batcher.scheme, forest.batch.lengths
     tags = forest.network.tag_scores(forest.reading).argmax(-1).cpu().split(lengths)
-    lists = chart.k_best(forest.scores, lengths, k)
+    lists = chart.k_best(forest.shaped(forest.scores), lengths, k)
     for example, own_tags, derivations in zip(forest.batch.examples, tags, lists, strict=True):
         starts, ends = chart.span_bounds(len(example.words))
         parses: list[Constituents] = []

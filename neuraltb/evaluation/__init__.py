@@ -3,6 +3,16 @@
 from neuraltb.evaluation.punctuation import punctuation_tags
 from neuraltb.evaluation.score import Counts, Score
 from neuraltb.evaluation.scoring import evaluate, evaluate_files
+from neuraltb.evaluation.significance import Difference, compare
 from neuraltb.evaluation.standard import count_brackets
 
-__all__ = ["Counts", "Score", "count_brackets", "evaluate", "evaluate_files", "punctuation_tags"]
+__all__ = [
+    "Counts",
+    "Difference",
+    "Score",
+    "compare",
+    "count_brackets",
+    "evaluate",
+    "evaluate_files",
+    "punctuation_tags",
+]

@@ -75,7 +75,8 @@ def match(
 
 def summarise(comparisons: Sequence[Comparison]) -> Score:
     sentences = len(comparisons)
-    brackets = Counts.total(each.counts for each in comparisons)
+    by_sentence = tuple(each.counts for each in comparisons)
+    brackets = Counts.total(by_sentence)
     crossings = [_count_crossing(each) for each in comparisons]
     words = sum(each.words for each in comparisons)
     function_tags, function_tags_where_gold = _function_accuracies(comparisons)
@@ -98,6 +99,7 @@ def summarise(comparisons: Sequence[Comparison]) -> Score:
         by_label=dict(sorted(by_label.items(), key=lambda row: (-row[1].gold, -row[1].predicted, row[0]))),
         by_span_length=_by_length(comparisons, _SPAN_LENGTHS, lambda _, phrase: phrase.end - phrase.start),
         by_sentence_length=_by_length(comparisons, _SENTENCE_LENGTHS, lambda sentence, _: sentence.length),
+        by_sentence=by_sentence,
     )
 
 

@@ -13,7 +13,7 @@ from neuraltb.evaluation.alignment import check_alignment, difference
 from neuraltb.evaluation.comparison import Comparison, Phrase, match, phrases, summarise
 from neuraltb.evaluation.lines import Line
 from neuraltb.evaluation.parameters import Parameters
-from neuraltb.evaluation.score import Score
+from neuraltb.evaluation.score import Counts, Score
 from neuraltb.treebank.labels import TRACE_TAG
 
 _QUOTE_WORDS = ("'", '"', "/")
@@ -125,4 +125,6 @@ def _phrases(line: Line, kept: list[int], parameters: Parameters) -> list[Phrase
 def _total(outcomes: list[_Outcome]) -> Score:
     score = summarise([outcome.comparison for outcome in outcomes if outcome.comparison])
     errors = sum(outcome.error is not None for outcome in outcomes)
-    return replace(score, error_sentences=errors, skipped_sentences=len(outcomes) - score.sentences - errors)
+    skipped = len(outcomes) - score.sentences - errors
+    by_sentence = tuple(each.comparison.counts if each.comparison else Counts() for each in outcomes)
+    return replace(score, error_sentences=errors, skipped_sentences=skipped, by_sentence=by_sentence)

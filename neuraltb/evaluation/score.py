@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from neuraltb.evaluation.significance import Difference
 
 _LABELS_SHOWN = 10
 
@@ -66,6 +69,8 @@ class Score:
         by_sentence_length: For ranges of words in the sentence.
         cutoff_length: The `CUTOFF_LEN` of an EVALB parameter file.
         within_cutoff: The score of the sentences no longer than that.
+        difference: How far this F1 is above that of the output that it was scored `against`.
+        by_sentence: The counts of each sentence, zero for one that is left out. Internal.
     """
 
     precision: float
@@ -89,6 +94,8 @@ class Score:
     skipped_sentences: int = field(default=0, repr=False)
     cutoff_length: int | None = field(default=None, repr=False)
     within_cutoff: Score | None = field(default=None, repr=False)
+    difference: Difference | None = field(default=None, repr=False)
+    by_sentence: Sequence[Counts] = field(default=(), repr=False, compare=False)
 
     @property
     def left_out(self) -> int:
@@ -96,9 +103,9 @@ class Score:
         return self.error_sentences + self.skipped_sentences
 
     def to_dict(self) -> dict[str, Any]:
-        """Every attribute, ready for `json.dumps`."""
+        """Every public attribute, ready for `json.dumps`."""
         names = [*(attribute.name for attribute in fields(self)), "left_out"]
-        return {name: _jsonable(getattr(self, name)) for name in names}
+        return {name: _jsonable(getattr(self, name)) for name in names if name != "by_sentence"}
 
     def __str__(self) -> str:
         labels = {label or "(none)": counts for label, counts in islice(self.by_label.items(), _LABELS_SHOWN)}
@@ -111,6 +118,8 @@ class Score:
         }
         width = max(len(name) for title, table in tables.items() for name in (title, *table))
         blocks = [self._summary(), *(_table(title, table, width) for title, table in tables.items() if table)]
+        if self.difference is not None:
+            blocks.append([f"The other output has F1 {self.difference.other_f1:.2f}.", str(self.difference)])
         return "\n\n".join("\n".join(lines) for lines in blocks)
 
     def _summary(self) -> list[str]:
@@ -132,7 +141,7 @@ class Score:
 def _jsonable(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: counts.to_dict() for key, counts in value.items()}
-    return value.to_dict() if isinstance(value, Counts | Score) else value
+    return value.to_dict() if hasattr(value, "to_dict") else value
 
 
 def _table(title: str, table: Mapping[str, Counts], width: int) -> list[str]:

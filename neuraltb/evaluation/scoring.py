@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from neuraltb.errors import InputError
@@ -9,6 +10,7 @@ from neuraltb.evaluation.evalb import score_lines
 from neuraltb.evaluation.lines import Line, as_line, parse_lines
 from neuraltb.evaluation.parameters import read_parameters
 from neuraltb.evaluation.score import Score
+from neuraltb.evaluation.significance import compare
 from neuraltb.evaluation.standard import score_trees
 from neuraltb.files import display_name, read_text
 from neuraltb.treebank import Tree, TreebankLike, read_trees
@@ -40,15 +42,22 @@ def evaluate_files(
     predicted: TreebankLike,
     params: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
+    against: TreebankLike | None = None,
 ) -> Score:
     """`evaluate` for files, folders or anything else that `read` takes.
 
     With `params`, a file of one tree a line is read as EVALB reads it, blank lines and all.
     """
+    outputs = [predicted] if against is None else [predicted, against]
     if params is None:
-        return score_trees(read_trees(gold, encoding=encoding), read_trees(predicted, encoding=encoding))
-    parameters = read_parameters(params)
-    return score_lines(_read_lines(gold, encoding), _read_lines(predicted, encoding), parameters)
+        trees = read_trees(gold, encoding=encoding)
+        score, *others = (score_trees(trees, read_trees(each, encoding=encoding)) for each in outputs)
+    else:
+        parameters, lines = read_parameters(params), _read_lines(gold, encoding)
+        score, *others = (score_lines(lines, _read_lines(each, encoding), parameters) for each in outputs)
+    if others and len(others[0].by_sentence) != len(score.by_sentence):
+        raise InputError("the two outputs cannot be paired: only one of them has the gold file's blank lines")
+    return replace(score, difference=compare(score, others[0])) if others else score
 
 
 def _read_lines(source: TreebankLike, encoding: str | None) -> list[Line]:

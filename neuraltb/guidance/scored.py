@@ -5,7 +5,11 @@ from typing import NamedTuple
 
 from torch import Tensor
 
+from neuraltb.chart import span_count
 from neuraltb.treebank import Tree
+
+SAMPLE_SCORES = 50_000_000  # Guidance is set from about this many scores, which are held in memory.
+LONGEST_SAMPLED = 150  # One longer sentence would take the room of a hundred others.
 
 
 class Scored(NamedTuple):
@@ -17,3 +21,9 @@ class Scored(NamedTuple):
     @property
     def lengths(self) -> list[int]:
         return [len(source.words) for source in self.sources]
+
+
+def guidance_sample(lengths: Sequence[int], chains: int) -> list[int]:
+    """The numbers of the sentences to set guidance from, spread over them all."""
+    usable = [number for number, length in enumerate(lengths) if length <= LONGEST_SAMPLED] or [0]
+    return usable[:: chains * sum(span_count(lengths[number]) for number in usable) // SAMPLE_SCORES + 1]

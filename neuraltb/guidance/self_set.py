@@ -41,7 +41,10 @@ class SelfSetGuidance:
 
     def __call__(self, scored: Scored) -> Tensor:
         """Returns the guided scores, float [spans, chain]."""
-        return scored.scores + self.terms.flatten(0, 1)[self.kinds(scored)]
+        return scored.scores + self.term(scored)
+
+    def term(self, scored: Scored) -> Tensor:
+        return self.terms.flatten(0, 1)[self.kinds(scored)]
 
     def kinds(self, scored: Scored) -> Tensor:
         kinds = np.concatenate([self._kinds(geometry(source)) for source in scored.sources])

@@ -15,7 +15,8 @@ from neuraltb.model.network import Reading, SpanNetwork
 from neuraltb.treebank import Bracket, Tree
 
 # A bracket raises expected F1 when its probability is above half of that F1.
-BRACKET_THRESHOLD = 0.45
+BRACKET_THRESHOLD = 0.4
+BINARY_BONUS = 200.0  # More than any span's score, so that the best tree has all the nodes that it can.
 
 
 class Nodes(NamedTuple):
@@ -54,13 +55,22 @@ class Forest:
 
     def likeliest(self) -> Nodes:
         """The most probable trees."""
-        return best_nodes(self.scores, self.batch.lengths)
+        return best_nodes(self.shaped(self.scores), self.batch.lengths)
 
-    def safest(self) -> Nodes:
-        """The trees with the best expected F1 (minimum Bayes risk)."""
+    def safest(self, bonus: Tensor | float = 0.0) -> Nodes:
+        """The trees with the best expected F1 (minimum Bayes risk), plus any `bonus` [spans, 1]."""
         with torch.autocast(self.scores.device.type, enabled=False):
-            gains = (self.link_marginals - BRACKET_THRESHOLD) @ self.network.membership.T
-        return best_nodes(gains.masked_fill_(self.scores.isneginf(), -torch.inf), self.batch.lengths)
+            gains = (self.link_marginals - BRACKET_THRESHOLD) @ self.network.membership.T + bonus
+        return best_nodes(
+            self.shaped(gains.masked_fill_(self.scores.isneginf(), -torch.inf)), self.batch.lengths
+        )
+
+    def shaped(self, scores: Tensor) -> Tensor:
+        """In a binary scheme, favour the trees that are binary, and keep their order."""
+        if not self.network.batcher.scheme.binary:
+            return scores
+        layout = self.batch.layout
+        return scores + BINARY_BONUS * (layout.span_ends - layout.span_starts > 1)[:, None]
 
     def trees(self, nodes: Nodes, function_tags: bool = True) -> list[Tree]:
         scheme, layout, lengths = self.network.batcher.scheme, self.batch.layout, self.batch.lengths

@@ -13,6 +13,7 @@ from neuraltb.files import check_output
 
 FORMAT_VERSION = 1
 MANIFEST, WEIGHTS, ENCODER, CONVERTER = "neuraltb.json", "weights.safetensors", "encoder", "converter"
+LINEAR = "linear.safetensors"
 
 
 def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
@@ -55,7 +56,9 @@ def check_model_output(folder: Path) -> None:
     """Saving replaces the folder, so it may hold an earlier model and nothing else."""
     check_output(folder, folder=True)
     names = {entry.name for entry in folder.iterdir()} if folder.is_dir() else set()
-    if foreign := sorted(names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER} if MANIFEST in names else names):
+    if foreign := sorted(
+        names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER, LINEAR} if MANIFEST in names else names
+    ):
         raise InputError(
             f"this folder holds {foreign[0]}, which is no part of a model; give a new or empty folder",
             Location(str(folder)),

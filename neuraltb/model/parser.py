@@ -14,6 +14,7 @@ from neuraltb.model.batch import batches_by_length
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
+from neuraltb.model.linear import LinearScorer
 from neuraltb.model.manifest import CONVERTER, MANIFEST, check_model_output
 from neuraltb.model.memory import in_parts_that_fit
 from neuraltb.model.network import SpanNetwork
@@ -37,12 +38,14 @@ class Parser:
     """How it was trained, and what it saw of a source scheme."""
     converter: "Parser | None" = None
     """A second network over the same labels, which reads source trees."""
+    linear: LinearScorer | None = None
+    """A converter's second opinion on source trees."""
 
     @classmethod
     def load(cls, folder: Path, hardware: Hardware) -> "Parser":
-        network, record, has_converter = load_network(folder)
+        network, record, linear, has_converter = load_network(folder)
         converter = cls.load(folder / CONVERTER, hardware) if has_converter else None
-        return cls(network.to(hardware.device), hardware, record, converter)
+        return cls(network.to(hardware.device), hardware, record, converter, linear)
 
     def __repr__(self) -> str:
         kind = "reads source trees" if self.reads_source else "reads text"
@@ -72,9 +75,12 @@ class Parser:
         if (folder / MANIFEST).exists():
             say(f"Replacing the model in {folder}.")
         with atomic_folder(folder) as draft:
-            write_network(draft, self.network, self.record, has_converter=self.reads_source)
-            if self.converter is not None:
-                write_network(draft / CONVERTER, self.converter.network, self.converter.record)
+            self._write(draft)
+
+    def _write(self, folder: Path) -> None:
+        write_network(folder, self.network, self.record, self.linear, has_converter=self.reads_source)
+        if self.converter is not None:
+            self.converter._write(folder / CONVERTER)
 
     def predict(self, examples: Sequence[Example], function_tags: bool, description: str) -> list[Tree]:
         """Decode with no guidance."""
@@ -89,6 +95,18 @@ class Parser:
             for number, tree in zip(numbers, found, strict=True):
                 trees[number] = tree
         return trees
+
+    def each(
+        self, examples: Sequence[Example], work: Callable[[int, Forest], Result], description: str
+    ) -> list[Result]:
+        """Do `work` on the number and the forest of each example by itself."""
+        network, results = self.network.eval(), []
+        with progress(description, len(examples)) as advance, torch.no_grad(), self.hardware.autocast():
+            for number, example in enumerate(examples):
+                batch = network.batcher([example]).to(self.hardware.device)
+                results.append(work(number, Forest.of(network, batch)))
+                advance(1)
+        return results
 
     def scan(
         self, examples: Sequence[Example], work: Callable[[Forest], Result], description: str

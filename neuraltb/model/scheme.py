@@ -28,6 +28,7 @@ class Scheme:
     Attributes:
         chains: Unary chains of categories, outermost first. The chart puts one on each node.
         labels: Whole labels with their function tags, chosen for each bracket after the chart.
+        binary: No node of the target has over two children, as in CCG, so no predicted node should.
     """
 
     chains: tuple[Chain, ...] = ()
@@ -35,12 +36,14 @@ class Scheme:
     tags: tuple[str, ...] = ()
     root: str | None = ""
     escapes: str = "()"
+    binary: bool = False
 
     @classmethod
     def of(cls, target: Sequence[Tree]) -> "Scheme":
         [(root, _)] = Counter(tree.root for tree in target).most_common(1)
         escapes = "".join(sorted({character for tree in target for character in tree.escapes}))
-        return cls(root=root, escapes=escapes).extended(target)
+        binary = all(tree.is_binary for tree in target) and any(len(tree.words) > 2 for tree in target)
+        return cls(root=root, escapes=escapes, binary=binary).extended(target)
 
     def extended(self, trees: Sequence[Tree]) -> "Scheme":
         """Add the labels of `trees` after the known ones, which keep their numbers."""
@@ -50,6 +53,7 @@ class Scheme:
             _appended(self.tags, (tag for tree in trees for tag in tree.tags)),
             self.root,
             self.escapes,
+            self.binary,
         )
 
     @cached_property

@@ -11,7 +11,8 @@ from tokenizers import Tokenizer
 from neuraltb.errors import InputError, Location
 from neuraltb.model.batch import Batcher
 from neuraltb.model.encoder import Encoder, quiet_transformers
-from neuraltb.model.manifest import ENCODER, WEIGHTS, as_os_error, opened_model, write_manifest
+from neuraltb.model.linear import LinearScorer
+from neuraltb.model.manifest import ENCODER, LINEAR, WEIGHTS, as_os_error, opened_model, write_manifest
 from neuraltb.model.network import SpanNetwork, word_size
 from neuraltb.model.scheme import Scheme
 from neuraltb.model.spelling import Lexicon
@@ -23,12 +24,17 @@ _TRANSFORMER = "encoder.transformer."
 
 
 def write_network(
-    folder: Path, network: SpanNetwork, record: dict[str, Any], has_converter: bool = False
+    folder: Path,
+    network: SpanNetwork,
+    record: dict[str, Any],
+    linear: LinearScorer | None,
+    has_converter: bool,
 ) -> None:
     batcher = network.batcher
     manifest = {
         "settings": network.settings.model_dump(),
         "has_converter": has_converter,
+        "has_linear": linear is not None,
         "record": record,
         "scheme": asdict(batcher.scheme),
         "words": batcher.lexicon.words.entries,
@@ -41,6 +47,8 @@ def write_network(
     write_manifest(folder, "parser", manifest)
     own = {k: v.cpu().contiguous() for k, v in network.state_dict().items() if not k.startswith(_TRANSFORMER)}
     (folder / WEIGHTS).write_bytes(save(own))
+    if linear is not None:
+        (folder / LINEAR).write_bytes(save(linear._asdict()))
     if network.encoder is not None:
         # In the library's own layout, so that its later versions rename what they need to.
         with quiet_transformers(), as_os_error():
@@ -49,7 +57,7 @@ def write_network(
         (folder / ENCODER / "tokenizer.json").write_text(tokenizer, encoding="utf-8")
 
 
-def load_network(folder: Path) -> tuple[SpanNetwork, dict[str, Any], bool]:
+def load_network(folder: Path) -> tuple[SpanNetwork, dict[str, Any], LinearScorer | None, bool]:
     """Returns what `write_network` was given."""
     with opened_model(folder, "parser") as manifest, torch.random.fork_rng([]):
         settings = ModelSettings(**manifest["settings"])
@@ -62,6 +70,7 @@ def load_network(folder: Path) -> tuple[SpanNetwork, dict[str, Any], bool]:
                 tuple(stored["tags"]),
                 stored["root"],
                 stored["escapes"],
+                stored["binary"],
             ),
             Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
             encoder.subwords if encoder else None,
@@ -70,7 +79,8 @@ def load_network(folder: Path) -> tuple[SpanNetwork, dict[str, Any], bool]:
         network = SpanNetwork(settings, batcher, encoder)
         loaded = {k: v for k, v in network.state_dict().items() if k.startswith(_TRANSFORMER)}
         network.load_state_dict(loaded | load_file(folder / WEIGHTS))
-        return network.eval(), manifest["record"], manifest["has_converter"]
+        linear = LinearScorer(**load_file(folder / LINEAR)) if manifest["has_linear"] else None
+        return network.eval(), manifest["record"], linear, manifest["has_converter"]
 
 
 def _load_encoder(folder: Path, subwords: dict[str, Any], settings: ModelSettings) -> Encoder:

@@ -32,13 +32,16 @@ class Corpora:
         return [example for example in self.target if example.source is not None]
 
 
-def load_corpora(options: Options, test: Sequence[Tree] = ()) -> Corpora:
+def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool = False) -> Corpora:
+    """With `more_sources`, the caller reads all sources but the first."""
     data, reading = options[TrainingData], options[ReadingSettings].model_dump()
     if data.target is None:
         raise InputError("no target is given: name the trees that show the scheme you want")
+    if len(data.sources) > 1 and not more_sources:
+        raise InputError("only `run` takes several sources", options.locations.get("source"))
     target = read_trees(data.target, **reading)
     dev = None if data.dev is None else read_trees(data.dev, **reading)
-    source = None if data.source is None else read(data.source, **reading)
+    source = read(data.sources[0], **reading) if data.sources else None
     extra = [(read_trees(path, **reading), weight) for path, weight in data.extra]
 
     trees = [*target, *(dev or ())]
@@ -78,7 +81,7 @@ def trainable(sentences: Sequence[Kept], held_out: frozenset[object], name: str)
 def input_paths(options: Options) -> list[Any]:
     """All that a job reads, for checking that an output overwrites none of it."""
     data, run, conversion = options[TrainingData], options[RunData], options[ConversionSettings]
-    treebanks = [data.target, data.dev, data.source, data.paired, run.test, run.raw]
+    treebanks = [data.target, data.dev, *data.sources, data.paired, run.test, run.raw]
     return [*treebanks, *(path for path, _ in data.extra), conversion.label_map, conversion.heads]
 
 

@@ -10,17 +10,21 @@ Each model learns to write only true trees; all that is made up is input.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
+from neuraltb.console import say
 from neuraltb.conversion.familiarity import source_profile
 from neuraltb.conversion.informed import convert_informed
-from neuraltb.conversion.learned import convert_learned
+from neuraltb.conversion.learned import convert_learned, fit_pool
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
 from neuraltb.recipes.corpora import Corpora
+from neuraltb.recipes.fingerprints import digest
 from neuraltb.recipes.stages import Stages
 from neuraltb.settings import ConversionSettings
 from neuraltb.training.fit import Job
+from neuraltb.training.linear import fit_linear
 from neuraltb.treebank import Sentence, Tree, as_brackets
 
 MOST_SOURCE_WORDS = 70_000  # The reverse model gains little from more.
@@ -50,9 +54,20 @@ def with_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -
     if paired_dev and len(pairs) >= NEARLY_ALL * len(corpora.target):
         converter = _from_pairs(parser, replace(small, train=pairs, dev=paired_dev), sources, stages)
     else:
-        converter = _by_round_trip(parser, small, corpora, sources, stages)
-    profile = source_profile([*sources, *(pair.source for pair in pairs if pair.source)])
+        converter, pairs = _by_round_trip(parser, small, corpora, sources, stages)
+    mark = digest([parser.record["fingerprint"], converter.record["fingerprint"]])
+    converter = stages.model("converter", mark, lambda _: _with_linear(parser, converter, pairs, paired_dev))
+    profile = source_profile([*sources, *(pair.source for pair in corpora.pairs if pair.source)])
     return replace(parser, converter=replace(converter, record=converter.record | {"source": profile}))
+
+
+def _with_linear(
+    parser: Parser, converter: Parser, pairs: list[Example], paired_dev: list[Example]
+) -> Parser:
+    say(f"Fitting the converter's linear scorer to {len(pairs):,} pairs.")
+    converter = replace(converter, linear=fit_linear(pairs, converter.network.batcher.scheme))
+    pool = fit_pool(replace(parser, converter=converter), paired_dev)
+    return replace(converter, record=converter.record | {"pool": pool})
 
 
 def _from_pairs(parser: Parser, job: Job, sources: Sequence[Tree], stages: Stages) -> Parser:
@@ -60,7 +75,7 @@ def _from_pairs(parser: Parser, job: Job, sources: Sequence[Tree], stages: Stage
     converter = stages.fit(replace(job, name="converter 1"))
     if not sources:
         return converter
-    converted = convert_learned(replace(parser, converter=converter), sources)
+    converted = _converted(replace(parser, converter=converter), sources, 1, stages)
     more = [Example(s.words, s, tree, CONVERTED_WEIGHT) for s, tree in zip(sources, converted, strict=True)]
     return stages.fit(
         replace(job, name="converter 2", train=[*job.train, *more], start=converter, effort=FIRST_EFFORT)
@@ -69,24 +84,32 @@ def _from_pairs(parser: Parser, job: Job, sources: Sequence[Tree], stages: Stage
 
 def _by_round_trip(
     parser: Parser, job: Job, corpora: Corpora, sources: Sequence[Tree], stages: Stages
-) -> Parser:
+) -> tuple[Parser, list[Example]]:
+    """Also returns the last round's pairs."""
     converter = reverse = None
     for number in range(1, job.training.rounds + 1 if sources else 2):
         backwards = [Example(pair.words, pair.gold, pair.source) for pair in corpora.pairs]
         if sources:
-            if converter is None:
-                converted = convert_informed(parser, sources, ConversionSettings())
-            else:
-                converted = convert_learned(replace(parser, converter=converter), sources)
+            converted = _converted(replace(parser, converter=converter), sources, number, stages)
             backwards += (Example(s.words, tree, s) for s, tree in zip(sources, converted, strict=True))
         step = replace(job, effort=FIRST_EFFORT if number == 1 else LATER_EFFORT)
         reverse = stages.fit(_reverse_job(replace(step, start=reverse), number, backwards))
-        target, dev = (_with_made_up_sources(reverse, part) for part in (corpora.target, corpora.dev))
+        paired = _with_made_up_sources(reverse, corpora.target + corpora.dev, number, stages)
+        target, dev = paired[: len(corpora.target)], paired[len(corpora.target) :]
         converter = stages.fit(
             replace(step, name=f"converter {number}", train=target, dev=dev, start=converter)
         )
     assert converter is not None
-    return converter
+    return converter, target
+
+
+def _converted(parser: Parser, sources: Sequence[Tree], number: int, stages: Stages) -> Sequence[Tree]:
+    def convert() -> list[Tree]:
+        if parser.reads_source:
+            return convert_learned(parser, sources)
+        return convert_informed(parser, sources, ConversionSettings())
+
+    return stages.trees(f"sample converted {number}", parser, sources, convert)
 
 
 def _sample(source: Sequence[Sentence]) -> list[Tree]:
@@ -107,8 +130,11 @@ def _reverse_job(job: Job, number: int, examples: list[Example]) -> Job:
     )
 
 
-def _with_made_up_sources(reverse: Parser, examples: Sequence[Example]) -> list[Example]:
+def _with_made_up_sources(
+    reverse: Parser, examples: list[Example], number: int, stages: Stages
+) -> list[Example]:
     """Real pairs keep their own source."""
     unpaired = [Example(example.words, example.gold) for example in examples if not example.source]
-    made_up = iter(reverse.predict(unpaired, function_tags=True, description="Making pairs"))
+    predict = partial(reverse.predict, unpaired, function_tags=True, description="Making pairs")
+    made_up = iter(stages.trees(f"pairs {number}", reverse, [each.source for each in unpaired], predict))
     return [example if example.source else example._replace(source=next(made_up)) for example in examples]

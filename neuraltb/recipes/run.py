@@ -1,4 +1,4 @@
-"""The whole job: train, convert, retrain on both, and score both parsers."""
+"""The whole job: train, convert, retrain on all, and score the parser before and after."""
 
 import json
 from dataclasses import replace
@@ -7,38 +7,46 @@ from statistics import fmean
 from typing import Any
 
 from neuraltb.console import say
-from neuraltb.evaluation import evaluate
+from neuraltb.conversion.methods import Converted
+from neuraltb.evaluation import compare, evaluate
 from neuraltb.files import atomic_file
-from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.recipes import run_inputs as names
 from neuraltb.recipes.corpora import trainable
+from neuraltb.recipes.loop import Loop, Source
 from neuraltb.recipes.run_inputs import RunInputs
 from neuraltb.recipes.train import Training
+from neuraltb.recipes.weighting import dev_f1
 from neuraltb.report import run_report
-from neuraltb.settings import Options, RunData
-from neuraltb.treebank import Tree
-
-RETRAINING_EFFORT = 0.8  # It starts from the baseline's weights.
+from neuraltb.settings import Options, RetrainingSettings
+from neuraltb.treebank import Treebank, sentence_key
 
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     corpora, folder = inputs.corpora, inputs.folder
     training = Training.plan(corpora, options, folder / names.STAGES)
-    baseline, conversion = training.for_conversion()
-    converted = conversion.convert(baseline)
-
-    added = trainable(converted.trees, corpora.held_out, "the source")
+    each_source = [training, *(training.of_source(n, s) for n, s in enumerate(inputs.more_sources, 2))]
+    conversions = [each.conversion() for each in each_source]
+    for conversion in conversions:
+        trainable(conversion.sentences, corpora.held_out, conversion.sentences.name)
     raw = trainable([sentence for sentence in inputs.raw if sentence.words], corpora.held_out, "the raw text")
-    weight = options[RunData].converted_weight
-    examples = [Example(tree.words, None, tree, weight) for tree in (*added, *baseline.parse(raw))]
+
     job = training.job
-    retraining = replace(
-        job, name="retrained parser", train=[*job.train, *examples], start=baseline, effort=RETRAINING_EFFORT
-    )
-    retrained = replace(training.stages.fit(retraining), converter=baseline.converter)
+    baseline = training.stages.fit(job)
+    sources = [
+        Source(f"source {n}" if n > 1 else "source", conversion, each.reader(baseline, conversion).converter)
+        for n, (each, conversion) in enumerate(zip(each_source, conversions, strict=True), 1)
+    ]
+    loop = Loop(job, training.stages, options[RetrainingSettings], sources, raw, corpora.held_out)
+    outcome = loop.run(baseline)
 
     gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
+    before, after = (evaluate(gold, parser.parse(gold)) for parser in (baseline, outcome.parser))
+    trees = Treebank(tree for each in outcome.converted for tree in each.trees)
+
+    def trained(parser: Parser) -> dict[str, Any]:
+        return {"dev_f1": dev_f1(parser, job.dev), "training": parser.record["training"]}
+
     results = {
         "format_version": names.FORMAT_VERSION,
         "neuraltb": version("neuraltb"),
@@ -46,29 +54,35 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         "seed": job.training.seed,
         "scored_on": "test" if inputs.test else "dev",
         "target": {"trees": len(corpora.target), "dev_trees": len(corpora.dev), "pairs": len(corpora.pairs)},
-        "conversion": {
-            "method": converted.method,
-            "reason": converted.reason,
-            "sentences": len(converted.trees),
-            "kept_out_of_retraining": len(converted.trees) - len(added),
-            "weight": weight,
-            "confidence": fmean(tree.confidence or 0 for tree in converted.trees),
-        },
-        "raw": {"sentences": len(raw)},
-        "baseline": _scores(baseline, gold),
-        "retrained": _scores(retrained, gold),
+        "sources": [
+            {"name": source.name, "path": source.conversion.sentences.name}
+            | _described(converted, corpora.held_out)
+            for source, converted in zip(sources, outcome.converted, strict=True)
+        ],
+        "raw": {"sentences": len(raw), "kept_out_of_retraining": len(inputs.raw) - len(raw)},
+        "iterations": outcome.iterations,
+        "kept_iteration": outcome.kept,
+        "baseline": before.to_dict() | trained(baseline),
+        "retrained": after.to_dict() | trained(outcome.parser),
+        "gain": compare(after, before).to_dict(),
     }
     if (folder / names.RESULTS).exists():
         say(f"Replacing the results of the earlier run in {folder}.")
-    retrained.save(folder / names.MODEL)
-    converted.trees.write(folder / names.CONVERTED)
-    converted.trees.write_confidence(folder / names.CONFIDENCE)
+    replace(outcome.parser, converter=sources[0].converter).save(folder / names.MODEL)
+    trees.write(folder / names.CONVERTED)
+    trees.write_confidence(folder / names.CONFIDENCE)
     with atomic_file(folder / names.REPORT) as stream:
-        stream.write(run_report(results, converted.trees))
+        stream.write(run_report(results, trees))
     with atomic_file(folder / names.RESULTS) as stream:
         stream.write(json.dumps(results, indent=2) + "\n")
     return results
 
 
-def _scores(parser: Parser, gold: list[Tree]) -> dict[str, Any]:
-    return evaluate(gold, parser.parse(gold)).to_dict() | {"training": parser.record["training"]}
+def _described(converted: Converted, held_out: frozenset[object]) -> dict[str, Any]:
+    return {
+        "method": converted.method,
+        "reason": converted.reason,
+        "sentences": len(converted.trees),
+        "kept_out_of_retraining": sum(sentence_key(tree.words) in held_out for tree in converted.trees),
+        "confidence": fmean(tree.confidence or 0 for tree in converted.trees),
+    }

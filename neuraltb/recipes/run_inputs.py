@@ -10,7 +10,7 @@ from neuraltb.model.manifest import check_model_output, check_version
 from neuraltb.recipes.corpora import Corpora, input_paths, load_corpora
 from neuraltb.recipes.workspace import MARKER, check_workspace
 from neuraltb.settings import Options, ReadingSettings, RunData, TrainingData
-from neuraltb.treebank import Sentence, Text, Tree, read_sentences, read_trees
+from neuraltb.treebank import Sentence, Text, Tree, Treebank, read, read_sentences, read_trees
 
 FORMAT_VERSION = 1
 CONVERTED, CONFIDENCE, RESULTS, REPORT = "converted.mrg", "confidence.jsonl", "results.json", "report.html"
@@ -20,6 +20,7 @@ MODEL, STAGES = "model", "stages"
 @dataclass(frozen=True)
 class RunInputs:
     corpora: Corpora
+    more_sources: list[Treebank[Sentence]]
     test: list[Tree]
     raw: list[Sentence | Text]
     folder: Path
@@ -33,7 +34,8 @@ def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
     data, reading = options[RunData], options[ReadingSettings].model_dump()
     test = [] if data.test is None else list(read_trees(data.test, **reading))
     raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)
-    return RunInputs(load_corpora(options, test), test, raw, folder)
+    more_sources = [read(source, **reading) for source in options[TrainingData].sources[1:]]
+    return RunInputs(load_corpora(options, test, more_sources=True), more_sources, test, raw, folder)
 
 
 def _check_folder(folder: Path, inputs: list[object]) -> None:

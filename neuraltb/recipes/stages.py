@@ -1,25 +1,34 @@
-"""The trainings of a job, kept on disk so that a stopped job goes on where it was."""
+"""The steps of a job, kept on disk so that a stopped job goes on where it was."""
 
-import hashlib
 import json
 import shutil
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from neuraltb.console import say
+from neuraltb.errors import InputError, Location
+from neuraltb.files import atomic_file
 from neuraltb.model.hardware import Hardware
 from neuraltb.model.manifest import MANIFEST, opened_model
 from neuraltb.model.parser import Parser
+from neuraltb.recipes.fingerprints import digest, job_fingerprint
 from neuraltb.recipes.workspace import check_workspace, open_workspace
 from neuraltb.training.fit import Job, fit
+from neuraltb.treebank import Bracket, Tree
+
+_PREDICTED = ("words", "tags", "brackets", "root", "escapes", "confidence", "bracket_confidences")
 
 
 @dataclass(frozen=True)
 class Stages:
-    """Each finished training is a model folder in `folder`. With no folder, nothing is kept."""
+    """Each finished step is a model or a file of trees in `folder`. With no folder, nothing is kept."""
 
     folder: Path | None
     hardware: Hardware
+    suffix: str = ""
+    """Added to each step's name, to tell it from the same step for another source."""
 
     def __post_init__(self) -> None:
         if self.folder is not None:
@@ -27,55 +36,74 @@ class Stages:
 
     def fit(self, job: Job) -> Parser:
         """Train, or reuse what an identical job left behind."""
-        mark = fingerprint(job, self.hardware)
+        train = partial(fit, replace(job, name=job.name + self.suffix), self.hardware)
+        return self.model(job.name, job_fingerprint(job, self.hardware), train)
+
+    def model(self, name: str, mark: str, make: Callable[[Path | None], Parser]) -> Parser:
+        """Reuse the model with the fingerprint `mark`, or `make` it, given a place for its checkpoint."""
         if self.folder is None:
-            parser = fit(job, self.hardware)
-            parser.record["fingerprint"] = mark
-            return parser
-        model = self.folder / job.name.replace(" ", "-")
+            parser = make(None)
+            return replace(parser, record=parser.record | {"fingerprint": mark})
+        model = self.folder / self._file_name(name)
         if _fingerprint_at(model) == mark:
-            say(f"Reusing the {job.name} in {model}: its data and settings are unchanged.")
+            say(f"Reusing the {name}{self.suffix} in {model}: its data and settings are unchanged.")
             return Parser.load(model, self.hardware)
 
         checkpoint = model.with_name(f"{model.name}.{mark}.checkpoint")
-        self._begin(model, checkpoint)
-        parser = fit(job, self.hardware, checkpoint)
-        parser.record["fingerprint"] = mark
-        shutil.rmtree(model, ignore_errors=True)
-        parser.save(model)
-        checkpoint.unlink()
-        return parser
-
-    def _begin(self, model: Path, checkpoint: Path) -> None:
-        open_workspace(model.parent)
-        stale = [path for path in model.parent.glob(f"{model.name}.*") if path != checkpoint]
+        open_workspace(self.folder)
+        stale = [path for path in self.folder.glob(f"{model.name}.*") if path != checkpoint]
         if model.exists() or any(path.suffix == ".checkpoint" for path in stale):
             say(f"The data or settings of {model} have changed, so it is trained afresh.")
         for path in stale:
             path.unlink()
+        parser = make(checkpoint)
+        parser = replace(parser, record=parser.record | {"fingerprint": mark})
+        shutil.rmtree(model, ignore_errors=True)
+        parser.save(model)
+        checkpoint.unlink(missing_ok=True)
+        return parser
+
+    def trees(
+        self, name: str, parser: Parser, inputs: Iterable[object], make: Callable[[], Sequence[Tree]]
+    ) -> Sequence[Tree]:
+        """Reuse the trees that `parser` made from the same `inputs`, or `make` them.
+
+        Made again on another machine they could differ a little, and void each training that followed.
+        """
+        if self.folder is None:
+            return make()
+        models = [each.record["fingerprint"] for each in (parser, parser.converter) if each]
+        file = self.folder / f"{self._file_name(name)}.{digest([*models, *inputs])}.json"
+        if file.exists():
+            return _read_trees(file)
+        trees = make()
+        open_workspace(self.folder)
+        for stale in self.folder.glob(f"{self._file_name(name)}.*"):
+            stale.unlink()
+        with atomic_file(file) as stream:
+            json.dump([{key: getattr(tree, key) for key in _PREDICTED} for tree in trees], stream)
+        return trees
+
+    def _file_name(self, name: str) -> str:
+        return (name + self.suffix).replace(" ", "-")
 
 
-def fingerprint(job: Job, hardware: Hardware) -> str:
-    """A digest of all that decides what a training gives."""
-    # Without defaults, so that a setting added in a later release does not make finished stages stale.
-    settings = [
-        part.model_dump(exclude_defaults=True, exclude={"rounds"}) for part in (job.model, job.training)
-    ]
-    start = job.start and job.start.record["fingerprint"]
-    described = [hardware.device.type, hardware.precision, settings, asdict(job.scheme), start, job.effort]
-    described.append(_local_files(job.model.encoder))
-    digest = hashlib.sha256(json.dumps(described).encode())
-    for examples in (job.train, job.dev):
-        for example in examples:
-            digest.update(json.dumps([str(example.gold), str(example.source), example.weight]).encode())
-        digest.update(b"end")
-    return digest.hexdigest()[:16]
-
-
-def _local_files(encoder: str) -> list[tuple[str, int, int]]:
-    """An encoder in a folder can change under the same name."""
-    files = sorted(Path(encoder).iterdir()) if Path(encoder).is_dir() else []
-    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
+def _read_trees(file: Path) -> list[Tree]:
+    try:
+        return [
+            Tree(
+                tuple(tree["words"]),
+                tuple(tree["tags"]),
+                tuple(map(Bracket._make, tree["brackets"])),
+                tree["root"],
+                tree["escapes"],
+                confidence=tree["confidence"],
+                bracket_confidences=tuple(tree["bracket_confidences"]),
+            )
+            for tree in json.loads(file.read_bytes())
+        ]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError("this stage is damaged; delete it to make it again", Location(str(file))) from error
 
 
 def _fingerprint_at(model: Path) -> str | None:

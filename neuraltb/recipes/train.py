@@ -1,10 +1,11 @@
 """From a user's treebanks and settings to a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from neuraltb.console import say
 from neuraltb.conversion.methods import Conversion, prepare
+from neuraltb.model.example import Example
 from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
@@ -13,6 +14,7 @@ from neuraltb.recipes.round_trip import with_converter
 from neuraltb.recipes.stages import Stages
 from neuraltb.settings import ConversionSettings, HardwareSettings, ModelSettings, Options, TrainingSettings
 from neuraltb.training.fit import Job
+from neuraltb.treebank import Sentence, Treebank
 
 FEWEST_TO_LEARN_FROM = 50
 
@@ -33,28 +35,39 @@ class Training:
             model = model.model_copy(update={"encoder": hardware.default_encoder})
             note = f" (the default on {hardware.device.type}; see --encoder)"
         say(f"Running on {hardware}, with encoder {model.encoder}{note}.")
-        target, dev = ([e._replace(source=None) for e in part] for part in (corpora.target, corpora.dev))
+        target, dev = map(_unpaired, (corpora.target, corpora.dev))
         scheme = Scheme.of([example.gold for example in target if example.gold])
         job = Job("parser", target + corpora.extra, dev, scheme, model, options[TrainingSettings])
         return cls(corpora, options, job, stages)
 
-    def model(self, with_source: bool = True) -> Parser:
+    def of_source(self, number: int, source: Treebank[Sentence]) -> "Training":
+        """The same training with a further source, in a scheme of its own, and so without the pairs."""
+        target, dev = map(_unpaired, (self.corpora.target, self.corpora.dev))
+        corpora = replace(self.corpora, target=target, dev=dev, source=source)
+        return replace(self, corpora=corpora, stages=replace(self.stages, suffix=f" for source {number}"))
+
+    def model(self) -> Parser:
         """A parser, which also reads source trees if there is a source or there are pairs."""
         parser = self.stages.fit(self.job)
-        if with_source and (self.corpora.source or self.corpora.pairs):
+        if self.corpora.source or self.corpora.pairs:
             return with_converter(parser, self.job, self.corpora, self.stages)
         return parser
 
-    def for_conversion(self) -> tuple[Parser, Conversion]:
-        """Train no more than the method of conversion needs."""
+    def conversion(self) -> Conversion:
         assert self.corpora.source is not None
         conversion = prepare(self.corpora.source, self.options[ConversionSettings], self.job.scheme)
         if self.corpora.pairs and not conversion.may_learn:
             say(f"Only the learned method uses paired sentences, and the method is {conversion.method}.")
-        if (
-            conversion.method == "auto"
-            and len(self.corpora.source) + len(self.corpora.pairs) < FEWEST_TO_LEARN_FROM
-        ):
+        return conversion
+
+    def reader(self, parser: Parser, conversion: Conversion) -> Parser:
+        """Teach `parser` to read source trees, if `conversion` can use that."""
+        trees = len(conversion.sentences) + len(self.corpora.pairs)
+        if conversion.method == "auto" and trees < FEWEST_TO_LEARN_FROM:
             say("There are too few source trees to learn their scheme from.")
-            return self.model(with_source=False), conversion
-        return self.model(with_source=conversion.may_learn), conversion
+            return parser
+        return with_converter(parser, self.job, self.corpora, self.stages) if conversion.may_learn else parser
+
+
+def _unpaired(examples: list[Example]) -> list[Example]:
+    return [example._replace(source=None) for example in examples]

@@ -7,3 +7,4 @@ encoder: none
 width: 128
 epochs: 24
 rounds: 1
+iterations: 1

@@ -5,9 +5,12 @@ from neuraltb.settings.data import RunData, TrainingData
 from neuraltb.settings.parts import (
     ConversionSettings,
     HardwareSettings,
+    HarvestSettings,
     ModelSettings,
     Part,
+    PartnerSettings,
     ReadingSettings,
+    RetrainingSettings,
     TrainingSettings,
 )
 
@@ -17,10 +20,13 @@ __all__ = [
     "TRAIN_PARTS",
     "ConversionSettings",
     "HardwareSettings",
+    "HarvestSettings",
     "ModelSettings",
     "Options",
     "Part",
+    "PartnerSettings",
     "ReadingSettings",
+    "RetrainingSettings",
     "RunData",
     "TrainingData",
     "TrainingSettings",

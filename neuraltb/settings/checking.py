@@ -17,13 +17,14 @@ from neuraltb.settings.parts import (
     ModelSettings,
     Part,
     ReadingSettings,
+    RetrainingSettings,
     TrainingSettings,
 )
 
 # The parts that each job takes.
 TRAIN_PARTS = (TrainingData, ModelSettings, TrainingSettings, HardwareSettings, ReadingSettings)
 CONVERT_PARTS = (ConversionSettings, *TRAIN_PARTS)
-ALL_PARTS = (RunData, *CONVERT_PARTS)
+ALL_PARTS = (RunData, RetrainingSettings, *CONVERT_PARTS)
 
 P = TypeVar("P", bound=Part)
 

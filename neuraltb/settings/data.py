@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 
 from neuraltb.errors import InputError, Location
 from neuraltb.settings.parts import Part
+from neuraltb.treebank import Treebank
 
 
 class TrainingData(Part):
@@ -22,11 +23,19 @@ class TrainingData(Part):
     dev: Any = None
     """Target-scheme trees that choose the best epoch. By default, a tenth of the target is split off."""
     source: Any = None
-    """A treebank in another scheme, which the model learns to convert."""
+    """A treebank in another scheme, which the model learns to convert. `run` takes several."""
     paired: Any = None
-    """Some of the target's own sentences in the source's scheme, in any order."""
+    """Some of the target's own sentences in the (first) source's scheme, in any order."""
     extra: list[tuple[Any, float]] = Field(default_factory=list)
     """PATH or PATH:WEIGHT. More target-scheme trees, whose loss counts WEIGHT times the target's."""
+
+    @property
+    def sources(self) -> list[Any]:
+        """`source`, which is one treebank or a list of them, as a list."""
+        is_list = isinstance(self.source, list | tuple) and len(self.source) > 0
+        if is_list and all(isinstance(each, str | PathLike | Treebank) for each in self.source):
+            return list(self.source)
+        return [] if self.source is None else [self.source]
 
     @field_validator("extra", mode="before")
     @classmethod
@@ -46,8 +55,6 @@ class RunData(Part):
     """Running text, which is parsed and added to the retraining."""
     language: str = "en"
     """The language code of running text."""
-    converted_weight: float = Field(default=0.5, gt=0, allow_inf_nan=False)
-    """How much a converted tree counts in retraining, beside a target tree's 1."""
 
 
 PATH_KEYS = ("target", "dev", "source", "paired", "test", "raw", "label_map", "heads")
@@ -56,7 +63,9 @@ PATH_KEYS = ("target", "dev", "source", "paired", "test", "raw", "label_map", "h
 def from_config(values: dict[str, Any], locations: Mapping[str, Location], folder: Path) -> dict[str, Any]:
     """Make a config's relative paths start from `folder`, or from the current one if only it has them."""
 
-    def placed(key: str, path: Any) -> str:
+    def placed(key: str, path: Any) -> Any:
+        if key == "source" and isinstance(path, list) and path and not any(isinstance(p, list) for p in path):
+            return [placed(key, each) for each in path]
         if not isinstance(path, str | int):
             raise InputError(f"{key} takes one path, not {path!r}", locations[key])
         return str(locate(str(path), folder))

@@ -65,6 +65,33 @@ class TrainingSettings(Part):
     """Round trips that make pairs from a source."""
 
 
+class PartnerSettings(Part):
+    """How `parse` heeds its partners."""
+
+    partner_weight: float | None = Field(default=None, ge=0, allow_inf_nan=False)
+    """How much partners count, from 0 for not at all. `--dev` tunes it; with neither, a default is taken."""
+
+
+class HarvestSettings(Part):
+    """Which sentences `harvest` keeps."""
+
+    longest: int = Field(default=40, ge=1, le=200)
+    """The most words in a harvested sentence. Longer ones are often lists, or several run together."""
+
+
+class RetrainingSettings(Part):
+    """How `run` retrains."""
+
+    iterations: int = Field(default=2, ge=1)
+    """The most times to convert and retrain. It stops sooner if development F1 stops rising."""
+    converted_weight: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    """What a converted or raw sentence counts beside a target tree's 1. By default, tuned by corpus."""
+    trust: Literal["confidence", "agreement", "equal"] = "confidence"
+    """What each such tree's weight is multiplied by: its confidence, its agreement with its source, or 1."""
+    prune: float = Field(default=0.0, ge=0, lt=1)
+    """The share of each such corpus to leave out: the least in agreement, or else the least confident."""
+
+
 class ConversionSettings(Part):
     """How source trees become target trees."""
 

@@ -10,17 +10,22 @@ from neuraltb.model.batch import gold_nodes
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
-from neuraltb.model.scheme import category_chains
+from neuraltb.model.scheme import Scheme, category_chains
 
 TEMPERATURES = (0.8, 1.0, 1.2, 1.4, 1.7, 2.0, 2.4, 2.9, 3.5)
 MOST_SENTENCES = 300
 
 
+def reachable_sample(dev: Sequence[Example], scheme: Scheme) -> list[Example]:
+    """Some of the examples whose true trees have no label that the model lacks."""
+    known = scheme.chain_numbers.keys()
+    reachable = [e for e in dev if e.gold is not None and known >= set(category_chains(e.gold).values())]
+    return reachable[:: len(reachable) // MOST_SENTENCES + 1]
+
+
 def calibrate(parser: Parser, dev: Sequence[Example]) -> None:
     """Set the temperature under which the development trees are likeliest."""
     network = parser.network
-    known = network.batcher.scheme.chain_numbers.keys()
-    reachable = [e for e in dev if e.gold is not None and known >= set(category_chains(e.gold).values())]
 
     def losses(forest: Forest) -> Tensor:
         spans, chains = gold_nodes(forest.batch.examples, network.batcher.scheme)
@@ -32,6 +37,6 @@ def calibrate(parser: Parser, dev: Sequence[Example]) -> None:
             [partition - truth / t for partition, t in zip(partitions, TEMPERATURES, strict=True)]
         )
 
-    sample = reachable[:: len(reachable) // MOST_SENTENCES + 1]
+    sample = reachable_sample(dev, network.batcher.scheme)
     if found := [loss for _, loss in parser.scan(sample, losses, "Calibrating")]:
         network.temperature *= TEMPERATURES[int(torch.stack(found).sum(0).argmin())]

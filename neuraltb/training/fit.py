@@ -41,6 +41,8 @@ class Job:
         scheme: Gives the root and escapes of the trees that the parser will write.
         start: A parser to go on from. Its shape then takes the place of `model`.
         effort: Scales the default number of epochs.
+        pace: Scales the learning rates.
+        grows: Whether the vocabularies of `start` take in new words.
     """
 
     name: str
@@ -51,14 +53,18 @@ class Job:
     training: TrainingSettings
     start: Parser | None = None
     effort: float = 1.0
+    pace: float = 1.0
+    grows: bool = True
 
 
 def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
     """Train, saving `checkpoint` after each epoch, and going on from it if it is already there."""
     torch.manual_seed(job.training.seed)
-    network = build_network(job.model, job.scheme, job.train, job.start.network if job.start else None)
-    plan = make_plan(job.training, network, job.train, job.effort)
-    say(f"Training the {job.name} on {len(job.train):,} trees for {plan.epochs} epochs.")
+    start = job.start.network if job.start else None
+    network = build_network(job.model, job.scheme, job.train if job.grows else (), start)
+    plan = make_plan(job.training, network, job.train, job.effort, job.pace)
+    plural = "s" if plan.epochs > 1 else ""
+    say(f"Training the {job.name} on {len(job.train):,} trees for {plan.epochs} epoch{plural}.")
     punctuation = punctuation_tags([example.gold for example in job.dev if example.gold is not None])
     module = ParserModule(network.train(), plan, punctuation)
     data = TreebankDataModule(job.train, job.dev, network.batcher, plan.batch_tokens, plan.seed)

@@ -8,7 +8,9 @@ from neuraltb.model.network import SpanNetwork
 from neuraltb.settings import TrainingSettings
 
 WORDS_TO_READ = 480_000  # A training reads about this many words, within these bounds:
-FEWEST_EPOCHS, MOST_EPOCHS, MOST_EPOCHS_WITH_ENCODER = 6, 40, 25
+FEWEST_EPOCHS, MOST_EPOCHS = 6, 40
+MOST_EPOCHS_SMALL_ENCODER, MOST_EPOCHS_LARGE_ENCODER = 25, 14  # A larger encoder learns sooner.
+LARGE_VOLUME = 9_000  # Twelve layers of 768
 ENCODER_RATE_BY_VOLUME = 0.46  # 2e-4 for six layers of 384, 5e-5 for twelve of 768
 
 
@@ -26,10 +28,14 @@ def make_plan(
     network: SpanNetwork,
     train: Sequence[Example],
     effort: float,
+    pace: float = 1.0,
 ) -> Plan:
-    """`effort` scales the default number of epochs, for a model that starts trained or is only a step."""
+    """`effort` scales the default number of epochs, and `pace` the learning rates."""
     words = sum(len(example.words) for example in train)
-    most = MOST_EPOCHS_WITH_ENCODER if network.encoder else MOST_EPOCHS
+    most = MOST_EPOCHS
+    if network.encoder:
+        is_large = network.encoder.volume >= LARGE_VOLUME
+        most = MOST_EPOCHS_LARGE_ENCODER if is_large else MOST_EPOCHS_SMALL_ENCODER
     epochs = min(effort * max(WORDS_TO_READ / words, FEWEST_EPOCHS), most)
     encoder_rate = settings.encoder_learning_rate
     if encoder_rate is None:
@@ -37,7 +43,7 @@ def make_plan(
     return Plan(
         epochs=settings.epochs or max(round(epochs), 1),
         batch_tokens=settings.batch_tokens or max(round(2 * words**0.5), 100),
-        learning_rate=settings.learning_rate,
-        encoder_learning_rate=encoder_rate,
+        learning_rate=pace * settings.learning_rate,
+        encoder_learning_rate=pace * encoder_rate,
         seed=settings.seed,
     )

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar, overload
 
+from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.files import atomic_file
 from neuraltb.treebank.confidence import confidence_line
 from neuraltb.treebank.dependency import DependencyTree
-from neuraltb.treebank.formats import comments, conll, text
+from neuraltb.treebank.formats import auto, comments, conll, text
 from neuraltb.treebank.projection import as_brackets
 from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.tree import Tree
@@ -46,12 +47,12 @@ class Treebank(Sequence[S]):
 
         Args:
             path: A file, or `-` for standard output.
-            to: `brackets`, `conllu` or `text`. By default, the first two for the sentences that they suit.
+            to: `brackets`, `conllu`, `auto` (CCG) or `text`. By default, the one that loses nothing.
             comments: Put ids and comments on `#` lines above bracketed trees. CoNLL-U always has them.
         """
-        spell = _speller(to or self._natural_format(), comments)
+        lines = _spelled(self, to or self._natural_format(), comments)
         with atomic_file(path) as stream:
-            stream.writelines(f"{spell(sentence)}\n" for sentence in self)
+            stream.writelines(f"{line}\n" for line in lines)
 
     def least_confident(self: Treebank[Tree], count: int) -> Treebank[Tree]:
         """The `count` parsed or converted trees to check first, the least confident at the top."""
@@ -94,20 +95,25 @@ class Treebank(Sequence[S]):
         return f"<Treebank of {len(self):,} sentences ({self.format}): {self.name}>"
 
     def _natural_format(self) -> str:
+        if self and all(isinstance(each, Tree) and each.auto for each in self):
+            return "auto"
         return "conllu" if self and all(isinstance(each, DependencyTree) for each in self) else "brackets"
 
 
-def _speller(to: str, with_comments: bool) -> Callable[[Sentence], str]:
+def _spelled(sentences: Sequence[Sentence], to: str, with_comments: bool) -> Iterator[str]:
     match to:
         case "brackets":
-            return _commented_brackets if with_comments else lambda sentence: str(as_brackets(sentence))
+            return (_commented_brackets(s) if with_comments else str(as_brackets(s)) for s in sentences)
         case "conllu":
-            return _conllu
+            return map(_conllu, sentences)
         case "text":
-            return lambda sentence: text.spell(sentence.words)
+            return (text.spell(sentence.words) for sentence in sentences)
         case "auto":
-            raise InputError("CCGbank's AUTO format cannot be written: choose brackets, conllu or text")
-    raise InputError(f"there is no format {to!r}: choose brackets, conllu or text")
+            trees = [as_brackets(sentence) for sentence in sentences]
+            if wide := sum(not tree.is_binary for tree in trees if tree.words):
+                say(f"{wide:,} trees have a node with over two children, which other CCG tools may refuse.")
+            return (auto.spell(tree, number) for number, tree in enumerate(trees, 1))
+    raise InputError(f"there is no format {to!r}: choose brackets, conllu, auto or text")
 
 
 def _commented_brackets(sentence: Sentence) -> str:

@@ -16,4 +16,5 @@ def confidence_line(number: int, tree: Tree) -> str:
             "confidence": None if tree.confidence is None else round(tree.confidence, 4),
             "brackets": [bracket._asdict() | {"confidence": round(value, 4)} for bracket, value in brackets],
         }
+        | ({"unmet": tree.unmet} if tree.unmet else {})
     )

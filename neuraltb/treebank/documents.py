@@ -25,11 +25,12 @@ _TREEBANK_SUFFIXES = {
     ".psd",
     ".gld",
     ".fid",
+    ".auto",
     ".conll",
     ".conllu",
     ".conllx",
 }
-_NOT_A_TREEBANK = "this is not a treebank: it has neither bracketed trees nor CoNLL rows"
+_NOT_A_TREEBANK = "this is not a treebank: it has no bracketed trees, CoNLL rows or CCG derivations"
 
 
 class Document(NamedTuple):

@@ -6,7 +6,7 @@ from functools import lru_cache
 TRACE_TAG = "-NONE-"
 
 _WRAPPERS = {"", "TOP", "ROOT", "S1", "VROOT"}
-_CATEGORY = re.compile(r"-[^-=]+-|.[^-=]*", re.DOTALL)
+_CATEGORY = re.compile(r"-[^-=]+-|.(?:\[[^][]*+\]|[^-=])*+", re.DOTALL)  # CCG has `NP[case=ga]`.
 _INDEX = re.compile(r"(?<=.)[-=][0-9]+(?=[-=]|\Z)", re.DOTALL)
 
 

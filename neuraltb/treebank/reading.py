@@ -10,7 +10,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.files import display_name
 from neuraltb.treebank.collection import Treebank
 from neuraltb.treebank.documents import Document, documents_at
-from neuraltb.treebank.formats import conll, greynir, historical, nltk, penn, text, tsinghua
+from neuraltb.treebank.formats import auto, conll, greynir, historical, nltk, penn, text, tsinghua
 from neuraltb.treebank.formats import raw as running_text
 from neuraltb.treebank.limits import MAX_WORDS
 from neuraltb.treebank.sentence import Sentence, Text
@@ -108,6 +108,8 @@ def _read_documents(
     for (file, content, format), own_signs in zip(documents, signs, strict=True):
         if format == "conllu":
             yield conll.version(content), conll.read(content, file, words_suffice)
+        elif format == "auto":
+            yield format, auto.read(content, file)
         elif format == "tsinghua":
             yield format, tsinghua.read(content, file)
         elif greynir.recognise(content):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+from neuraltb.treebank.ccg import is_derivation, steps_allowed
 from neuraltb.treebank.collection import Treebank
 from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.labels import category
@@ -33,6 +34,10 @@ def summarise(treebank: Treebank[Any]) -> dict[str, Any]:
         parts = (part for label in labels for part in label[len(category(label)) :].split("=")[0].split("-"))
         summary["function_tags"] = _count(part for part in parts if part and not part.isdigit())
         summary["traces"] = sum(len(tree.traced.words) - len(tree.words) for tree in trees if tree.traced)
+    if 2 * sum(map(is_derivation, trees)) > len(trees):
+        steps = [steps_allowed(tree) for tree in trees]
+        summary["valid_derivations"] = sum(map(all, steps))
+        summary |= {"steps": sum(map(len, steps)), "valid_steps": sum(map(sum, steps))}
     if dependencies:
         summary["non_projective"] = sum(not _is_projective(tree) for tree in dependencies)
         summary["several_roots"] = sum(tree.heads.count(0) > 1 for tree in dependencies)

@@ -30,11 +30,13 @@ class Tree:
         root: The label of the wrapper around the tree: `""` for `( (S ...))`, `"TOP"`, or None for none.
         escapes: The bracket characters that are written as `-LRB-` and the like.
         traced: The same tree with its traces as words, if it had any. This is what gets written.
+        auto: If it was read from CCGbank's AUTO format, its text there, with its heads and parts of speech.
         id: The sentence's name in its treebank.
         comments: The comment lines above it, without their `#`.
         location: Where it was read.
         confidence: From a parser, the F1 that it expects this tree to have, between 0 and 1.
         bracket_confidences: From a parser, the probability of each of `brackets`.
+        unmet: Why its constraints could not all hold. It was then parsed without them.
     """
 
     words: tuple[str, ...]
@@ -43,11 +45,13 @@ class Tree:
     root: str | None = ""
     escapes: str = field(default="()", compare=False)
     traced: Tree | None = None
+    auto: str | None = field(default=None, compare=False)
     id: str | None = field(default=None, compare=False)
     comments: tuple[str, ...] = field(default=(), compare=False)
     location: Location | None = field(default=None, compare=False)
     confidence: float | None = field(default=None, compare=False)
     bracket_confidences: tuple[float, ...] = field(default=(), compare=False)
+    unmet: str | None = field(default=None, compare=False)
 
     def chains(self) -> dict[tuple[int, int], tuple[str, ...]]:
         """Give the labels on each span that has any, outermost first."""
@@ -55,6 +59,12 @@ class Tree:
         for start, end, label in self.brackets:
             labels.setdefault((start, end), []).append(label)
         return {span: tuple(chain) for span, chain in labels.items()}
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether no node has over two children."""
+        spans = {(0, len(self.words)), *self.chains()}
+        return sum(end - start > 1 for start, end in spans) == len(self.words) - 1
 
     def __str__(self) -> str:
         """Write the tree as one line of brackets. A tree without words is a blank line."""

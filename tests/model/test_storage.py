@@ -62,6 +62,7 @@ def test_a_model_needs_nothing_outside_its_folder(tmp_path):
         "encoder/tokenizer.json",
         "converter/neuraltb.json",
         "converter/weights.safetensors",
+        "converter/linear.safetensors",
     ],
 )
 def test_a_damaged_model_is_refused_in_one_line(saved, file, damage):

@@ -19,6 +19,7 @@ def finished(tmp_path_factory):
     (folder / "raw.txt").write_text("The cat sleeps. It doesn't snore.")
     TARGET[:60].write(folder / "target.mrg")
     keys = {"dev": SAMPLE / "dev.mrg", "test": SAMPLE / "test.mrg", "raw": "raw.txt", "rounds": 1, **QUICK}
+    keys["iterations"] = 1
     lines = ["target: target.mrg", "source: source.mrg", *(f"{key}: {value}" for key, value in keys.items())]
     (folder / "run.yaml").write_text("\n".join(lines))
     neuraltb.run(folder / "run.yaml", folder / "out")
@@ -47,8 +48,11 @@ def test_it_leaves_what_it_promises(finished):
 
 def test_development_and_test_sentences_are_kept_out_of_retraining(finished):
     results = json.loads((finished / "out/results.json").read_text())
-    assert results["conversion"]["kept_out_of_retraining"] == 3
-    assert results["retrained"]["training"]["trees"] == 60 + 51 + 2
+    assert results["sources"][0]["kept_out_of_retraining"] == 3
+    assert results["iterations"][0]["trees"] == {"source": 51, "raw text": 2}
+    assert (
+        neuraltb.load(finished / "out/stages/retrained-parser-1").record["training"]["trees"] == 60 + 51 + 2
+    )
 
 
 def test_the_report_keeps_words_as_text(finished):
@@ -72,12 +76,12 @@ def test_only_stages_whose_inputs_or_settings_changed_are_trained_again(again, c
         return trained(capsys)
 
     assert run() == []
-    assert run(converted_weight=0.2) == ["retrained parser"]
+    assert run(converted_weight=0.2) == ["retrained parser 1"]
     TARGET[60:].write(again / "source.mrg")
-    assert run() == ["reverse model 1", "converter 1", "retrained parser"]
-    assert run(seed=2)[0] == "parser"
+    assert run(converted_weight=0.2) == ["reverse model 1", "converter 1", "retrained parser 1"]
+    assert run(seed=2, method="direct")[0] == "parser"
     TARGET[1:60].write(again / "target.mrg")
-    assert run(seed=2)[0] == "parser"
+    assert run(seed=2, method="direct")[0] == "parser"
 
 
 def test_a_failed_run_leaves_the_earlier_one(again):

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from neuraltb.treebank.formats import comments, conll
+from neuraltb.treebank.formats import auto, comments, conll
 
 _HEADER_LINES = 1000
 _LINE_CHARACTERS = 2000
@@ -32,13 +32,15 @@ class Detected(NamedTuple):
 
 
 def detect(text: str) -> Detected | None:
-    """Recognise `brackets`, `tsinghua` or `conllu`, damaged or not, from the first lines after any prose."""
+    """Tell `brackets`, `tsinghua`, `auto` or `conllu`, damaged or not, from the lines after any prose."""
     if conll.DECLARATION.search(text, 0, _SAMPLE_CHARACTERS):
         return Detected("conllu", 0)
     position, prose_end, prose_lines = 0, 0, 0
     fallback = None
     while prose_lines < _HEADER_LINES and (start := comments.first_content(text, position)) is not None:
         line = text[start : start + _LINE_CHARACTERS].partition("\n")[0]
+        if auto.OPENING.match(text, start):
+            return Detected("auto", prose_end)
         if _ROW.match(text, start):
             return Detected("conllu", prose_end) if _mostly_rows(_sample(text, start)) else fallback
         if _SQUARE.match(line):

@@ -69,6 +69,21 @@ def flatten(top: Node, location: Location | None) -> Tree:
     return tree if all(is_word) else _without_traces(tree, is_word)
 
 
+def nest(tree: Tree, top_label: str) -> Node:
+    """The reverse of `flatten`, without escapes and traces. Nodes side by side at the top get `top_label`."""
+    top = Node(tree.root or top_label)
+    path, waiting = [(top, len(tree.words))], [*reversed(tree.brackets)]
+    for place, (word, tag) in enumerate(zip(tree.words, tree.tags, strict=True)):
+        while path[-1][1] <= place:
+            path.pop()
+        while waiting and waiting[-1].start == place:
+            _, end, label = waiting.pop()
+            path[-1][0].children.append(node := Node(label))
+            path.append((node, end))
+        path[-1][0].children.append(Node(tag, [word]))
+    return top.children[0] if len(top.children) == 1 else top
+
+
 def _without_traces(traced: Tree, is_word: list[bool]) -> Tree:
     before = [0, *accumulate(is_word)]
     return replace(

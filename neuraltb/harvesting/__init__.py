@@ -1,0 +1,1 @@
+"""Training trees from saved pages that state known facts (Howlett and Curran, 2008)."""

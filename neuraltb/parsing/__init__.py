@@ -1,0 +1,1 @@
+"""Parsing with more than the words: other parsers' opinions, and a user's constraints."""

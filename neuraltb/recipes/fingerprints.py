@@ -1,0 +1,38 @@
+"""Digests of all that decides what a step gives, so that a step whose inputs changed is never reused."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+from itertools import chain
+from pathlib import Path
+
+from neuraltb.model.hardware import Hardware
+from neuraltb.training.fit import Job
+
+
+def digest(parts: Iterable[object]) -> str:
+    """Trees, paths and whatever else JSON lacks count as their `str`."""
+    total = hashlib.sha256()
+    for part in parts:
+        total.update(json.dumps(part, default=str).encode() + b"\n")
+    return total.hexdigest()[:16]
+
+
+def job_fingerprint(job: Job, hardware: Hardware) -> str:
+    # Without defaults, so that a setting added in a later release does not make finished stages stale.
+    settings = [
+        part.model_dump(exclude_defaults=True, exclude={"rounds"}) for part in (job.model, job.training)
+    ]
+    start = job.start and job.start.record["fingerprint"]
+    described = [hardware.device.type, hardware.precision, settings, asdict(job.scheme), start]
+    described += [job.effort, job.pace, file_stamps(job.model.encoder), len(job.train)]
+    examples = ([example.gold, example.source, example.weight] for example in chain(job.train, job.dev))
+    return digest(chain(described, examples))
+
+
+def file_stamps(name: str | Path | None) -> list[tuple[str, int, int]]:
+    """A file, or the files of a folder, can change under the same name."""
+    path = Path(name or "/dev/null").expanduser()
+    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
