@@ -16,7 +16,7 @@ from neuraltb.training.linear import minimise
 from neuraltb.treebank import Tree
 
 NETWORK_POOL = (1.0, 0.3)  # The weights of the network and the parser, before there is a linear scorer
-POOL = (0.55, 0.3, 0.45)  # and with it, where no real pairs can set them.
+POOL = (0.35, 0.2, 0.4)  # and with it, where no real pairs can set them.
 POOL_PRIOR = 10.0
 MOST_POOL_SCORES = 15_000_000
 

@@ -84,10 +84,10 @@ def test_each_source_gets_its_own_converter_and_weight(config, capsys):
     assert list(results["iterations"][0]["weights"]) == ["source", "source 2"]
     assert results["retrained"]["f1"] >= results["baseline"]["f1"]
     first, second = (
-        json.loads((out / "stages" / name / "neuraltb.json").read_text())["source_features"]
-        for name in ("converter", "converter-for-source-2")
+        json.loads((out / "stages" / name / "neuraltb.json").read_text())["scheme"]["labels"]
+        for name in ("reverse-model-1", "reverse-model-1-for-source-2")
     )
-    assert "own nsubj" in first and "own nsubj" not in second and "tag nn" in second
+    assert "nsubj" in first and "nsubj" not in second and "VP" in second
     assert main(["train", "x", "--config", str(config), "--out", str(out / "m"), *flags(QUICK)]) == 2
     assert "run.yaml:3: only `run` takes several sources" in capsys.readouterr().err
 
