@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import neuraltb
+from neuraltb.recipes.workspace import open_workspace
 
 MINILM = "sentence-transformers/all-MiniLM-L6-v2"
 CRAFT_CONFIG = Path(__file__).parents[1] / "configs" / "craft.yaml"
@@ -32,9 +33,15 @@ def remembered(file: Path, measure: Callable[[], dict[str, Any]]) -> dict[str, A
 def share_parser(stages: Path, with_stages: Path) -> None:
     """Offer one job's finished parser to another, which uses it only if its own would be the same."""
     if (stages / "parser").exists() and not with_stages.exists():
-        shutil.copytree(
-            stages, with_stages, ignore=shutil.ignore_patterns("converter*", "reverse*", "retrained*")
-        )
+        open_workspace(with_stages)
+        shutil.copytree(stages / "parser", with_stages / "parser")
+
+
+def craft_run(data: Path, work: Path) -> Path:
+    """The folder of the run of configs/craft.yaml, whose baseline parser all CRAFT figures share."""
+    if not (work / "craft/results.json").exists():
+        neuraltb.run(CRAFT_CONFIG, work / "craft", data=data / "craft")
+    return work / "craft"
 
 
 def f1(model: neuraltb.Parser, source: Path, gold: Path, **settings: Any) -> float:

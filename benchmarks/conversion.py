@@ -1,12 +1,13 @@
 """Every method on every pair of treebanks, as labelled F1 on their evaluation files."""
 
+import json
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import CRAFT_CONFIG, MINILM, argument_parser, f1, print_table, remembered, share_parser
+from common import MINILM, argument_parser, craft_run, f1, print_table, remembered, share_parser
 
 import neuraltb
 
@@ -19,13 +20,11 @@ METHODS: dict[str, dict[str, Any]] = {
 
 
 def craft(data: Path, work: Path) -> dict[str, Any]:
-    """The run of configs/craft.yaml, whose baseline parser the other CRAFT columns use too."""
-    run = work / "craft"
-    results = remembered(run / "results.json", lambda: neuraltb.run(CRAFT_CONFIG, run, data=data / "craft"))
+    run = craft_run(data, work)
     model = replace(neuraltb.load(run / "stages/parser"), converter=neuraltb.load(run / "model").converter)
     source, gold = data / "craft/eval", data / "craft/eval-gold"
-    figures = _methods(model, source, gold) | _learned(model, source, gold)
-    return figures | {"parser retrained on the converted source": results["retrained"]["f1"]}
+    retrained = json.loads((run / "results.json").read_text())["retrained"]["f1"]
+    return _methods(model, source, gold) | _learned(model, source, gold) | {"retrained parser": retrained}
 
 
 def craft_paired(data: Path, work: Path) -> dict[str, Any]:
@@ -62,10 +61,8 @@ def cgel(data: Path, work: Path) -> dict[str, Any]:
     source, gold = folder / "eval.conllu", folder / "eval-gold.mrg"
 
     def measure(seed: int) -> dict[str, Any]:
-        paired = folder / "target-paired.conllu"
-        model = neuraltb.train(
-            folder / "target.mrg", paired=paired, encoder="FacebookAI/roberta-base", seed=seed
-        )
+        given = {"paired": folder / "target-paired.conllu", "checkpoints": work / f"cgel-{seed}"}
+        model = neuraltb.train(folder / "target.mrg", encoder="FacebookAI/roberta-base", seed=seed, **given)
         return _methods(model, source, gold) | _learned(model, source, gold)
 
     seeds = [remembered(work / f"figures/cgel-{seed}.json", partial(measure, seed)) for seed in (1, 2, 3)]
@@ -73,7 +70,7 @@ def cgel(data: Path, work: Path) -> dict[str, Any]:
 
 
 def _on_craft(data: Path, work: Path, name: str, **given: Path) -> neuraltb.Parser:
-    share_parser(work / "craft/stages", work / name)
+    share_parser(craft_run(data, work) / "stages", work / name)
     dev = data / "craft/target-dev"
     return neuraltb.train(data / "craft/target", dev=dev, encoder=MINILM, checkpoints=work / name, **given)
 

@@ -6,3 +6,4 @@ dev: target-dev.mrg
 source: source-icepahc
 test: eval-gold.mrg
 encoder: none
+iterations: 1

@@ -1,7 +1,7 @@
 """Fuzz the readers with atheris, which is no part of the test suite.
 
     pip install atheris
-    python fuzz/readers.py brackets|conll|bytes -max_total_time=120 -timeout=5
+    python fuzz/readers.py brackets|conll|auto|bytes -max_total_time=120 -timeout=5
 
 Any input must give sentences or an `InputError`, and what was read must be read again as it was written.
 """
@@ -72,6 +72,10 @@ PIECES = {
         *["\t", "\t_", "\t0", "1\t", "2\t", "\t_\tX\t_\t_\t0\troot\t", "_\t_\n", " ", "# sent_id = a\n", "#"],
         *["# global.columns = ID FORM HEAD\n", "1\ta\t0\n"],
     ],
+    "auto": [
+        *["ID=1 PARSER=GOLD\n", "(<T S 0 1> ", "(<T S\\NP 1 2> ", "(<T S fa 0 2>", ") ", ")", "\n", " ", "# c\n"],
+        *["(<L N X X a N>) ", "(<L (S\\NP)/N X X ( S>) ", "(<L N a a X O O N>)", "(<L ", "N ", ">)", "/", "[x]"],
+    ],
     "bytes": [],
 }
 SEEDS = [
@@ -96,6 +100,9 @@ def check(data: bytes, path: Path) -> None:
         assert [(tree.words, tree.heads) for tree in read(path)] == [
             (tree.words, tree.heads) for tree in treebank
         ]
+    if treebank.format == "auto":
+        treebank.write(path)
+        assert read(path) == treebank
     treebank.write(path, to="brackets", comments=True)
     written = path.read_text(encoding="utf-8")
     signs = historical.evidence(written)

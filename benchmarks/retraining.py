@@ -1,0 +1,103 @@
+"""What each kind of further data adds to the parser, as labelled F1 on craft/eval-gold."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from common import CRAFT_CONFIG, MINILM, argument_parser, craft_run, remembered, share_parser
+
+import neuraltb
+from neuraltb.model.example import Example
+from neuraltb.recipes import loop
+from neuraltb.recipes.run_inputs import load_run
+from neuraltb.recipes.train import Training
+from neuraltb.recipes.trust import trusted
+from neuraltb.settings import ALL_PARTS, Options, RetrainingSettings
+from neuraltb.treebank import Treebank, sentence_key
+
+
+def stage(name: str, data: Path, work: Path) -> Treebank:
+    return neuraltb.load(craft_run(data, work) / name).parse(data / "craft/eval")
+
+
+def first_retraining(added: str, data: Path, work: Path) -> Treebank:
+    """The first retraining of `run`, with other trees in the place of the converted ones, or with none."""
+    run, stages = craft_run(data, work), work / f"craft-{added}"
+    share_parser(run / "stages", stages)
+    options = Options.gather(CRAFT_CONFIG, {"data": data / "craft"}, ALL_PARTS)
+    training = Training.plan(load_run(options, CRAFT_CONFIG, run).corpora, options, stages)
+    baseline = training.stages.fit(training.job)
+    job = replace(training.job, name="retrained parser", start=baseline, effort=loop.FIRST_EFFORT)
+    if added == "nothing":
+        plan = neuraltb.load(run / "stages/retrained-parser-1").record["training"]
+        words = [sum(len(each.words) for each in part) for part in (job.train, training.corpora.source)]
+        same = {"epochs": round(plan["epochs"] * sum(words) / words[0]), "batch_tokens": plan["batch_tokens"]}
+        job = replace(job, training=job.training.model_copy(update=same))
+        examples = []
+    elif added == "parses":
+        trees = baseline.parse(data / "craft/source")
+        examples = trusted(trees, [None] * len(trees), RetrainingSettings())
+    else:
+        examples = [Example(tree.words, None, tree) for tree in neuraltb.read(data / "craft/source-gold")]
+    kept = (each for each in examples if sentence_key(each.words) not in training.corpora.held_out)
+    train = [*job.train, *(each._replace(weight=each.weight * loop.FIRST_WEIGHT) for each in kept)]
+    return training.stages.fit(replace(job, train=train)).parse(data / "craft/eval")
+
+
+def with_raw(data: Path, work: Path) -> Treebank:
+    """Raw text joins in the second iteration, so the first is that of the plain run."""
+    out = work / "craft-raw"
+    if not out.exists():
+        shutil.copytree(craft_run(data, work) / "stages", out / "stages")
+    neuraltb.run(CRAFT_CONFIG, out, data=data / "craft", raw=data / "craft/raw")
+    return neuraltb.load(out / "model").parse(data / "craft/eval")
+
+
+def with_partner(is_tuned: bool, data: Path, work: Path) -> Treebank:
+    partner = neuraltb.train(data / "craft-binary/source.mrg", encoder=MINILM, checkpoints=work / "partner")
+    model, dev = craft_run(data, work) / "stages/parser", data / "craft/target-dev" if is_tuned else None
+    return neuraltb.parse(data / "craft/eval", model=model, partner=partner, dev=dev)
+
+
+ROWS: dict[str, tuple[str, Callable[[Path, Path], Treebank]]] = {
+    "baseline": ("nothing", partial(stage, "stages/parser")),
+    "longer": ("nothing, for as many steps as the next three", partial(first_retraining, "nothing")),
+    "self-trained": ("the source's sentences, self-trained", partial(first_retraining, "parses")),
+    "converted": ("the source, converted", partial(stage, "stages/retrained-parser-1")),
+    "ceiling": ("the source's true trees (the ceiling)", partial(first_retraining, "gold")),
+    "loop": ("the source, converted, by the whole loop of `run`", partial(stage, "model")),
+    "raw": ("that, and `craft/raw`", with_raw),
+    "partner": ("nothing, but parsing with a partner", partial(with_partner, False)),
+    "tuned-partner": ("the same, with its weight tuned", partial(with_partner, True)),
+}
+
+
+def measure(row: str, data: Path, work: Path) -> dict[str, Any]:
+    for name in ("baseline", row):
+        if not (work / f"parses/{name}.mrg").exists():
+            (work / "parses").mkdir(parents=True, exist_ok=True)
+            ROWS[name][1](data, work).write(work / f"parses/{name}.mrg")
+    gold, baseline = data / "craft/eval-gold", work / "parses/baseline.mrg"
+    score = neuraltb.evaluate(gold, work / f"parses/{row}.mrg", against=baseline)
+    return {"f1": score.f1, "gain": score.difference.to_dict()}
+
+
+def main() -> None:
+    parser = argument_parser(__doc__)
+    parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS), help="the rows to make")
+    given = parser.parse_args()
+    rows = {
+        row: remembered(given.work / f"figures/parser-{row}.json", partial(measure, row, given.data, given.work))
+        for row in given.only
+    }
+    print("| trained on `craft/target` and | F1 | gain (95% interval) |\n| --- | --- | --- |")
+    for row, figures in rows.items():
+        gain = "" if row == "baseline" else "{f1:+.1f} ({low:+.1f} to {high:+.1f})".format(**figures["gain"])
+        print(f"| {ROWS[row][0]} | {figures['f1']:.1f} | {gain} |")
+
+
+if __name__ == "__main__":
+    main()
