@@ -23,7 +23,7 @@ def functor(result: str, slash: str, argument: str) -> str:
 
 
 def derivation(tree: DependencyTree) -> Tree:
-    """Each head takes its right dependents and then its left ones. A dependent is an argument or a modifier."""
+    """Each head takes its right dependents and then its left ones, as arguments or as modifiers."""
     tags, brackets = list(tree.words), []
 
     def dependents(word: int) -> list[int]:

@@ -16,7 +16,7 @@ from neuraltb.recipes.run_inputs import load_run
 from neuraltb.recipes.train import Training
 from neuraltb.recipes.trust import trusted
 from neuraltb.settings import ALL_PARTS, Options, RetrainingSettings
-from neuraltb.treebank import Treebank, sentence_key
+from neuraltb.treebank import Treebank, text_key
 
 
 def stage(name: str, data: Path, work: Path) -> Treebank:
@@ -42,7 +42,7 @@ def first_retraining(added: str, data: Path, work: Path) -> Treebank:
         examples = trusted(trees, [None] * len(trees), RetrainingSettings())
     else:
         examples = [Example(tree.words, None, tree) for tree in neuraltb.read(data / "craft/source-gold")]
-    kept = (each for each in examples if sentence_key(each.words) not in training.corpora.held_out)
+    kept = (each for each in examples if text_key(each.words) not in training.corpora.held_out)
     train = [*job.train, *(each._replace(weight=each.weight * loop.FIRST_WEIGHT) for each in kept)]
     return training.stages.fit(replace(job, train=train)).parse(data / "craft/eval")
 
@@ -90,7 +90,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS), help="the rows to make")
     given = parser.parse_args()
     rows = {
-        row: remembered(given.work / f"figures/parser-{row}.json", partial(measure, row, given.data, given.work))
+        row: remembered(
+            given.work / f"figures/parser-{row}.json", partial(measure, row, given.data, given.work)
+        )
         for row in given.only
     }
     print("| trained on `craft/target` and | F1 | gain (95% interval) |\n| --- | --- | --- |")

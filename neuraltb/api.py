@@ -7,13 +7,14 @@ keys in docs/settings.md, and `config` is a YAML file of the same keys, which ke
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score, evaluate_files
-from neuraltb.files import check_output
+from neuraltb.files import check_output, expanded
 from neuraltb.harvesting.facts import read_facts
 from neuraltb.harvesting.pages import read_pages
 from neuraltb.recipes.corpora import load_corpora
@@ -22,7 +23,6 @@ from neuraltb.settings import (
     ALL_PARTS,
     CONVERT_PARTS,
     TRAIN_PARTS,
-    ConversionSettings,
     HardwareSettings,
     HarvestSettings,
     Options,
@@ -75,39 +75,41 @@ def convert(
     *,
     target: TreebankLike | None = None,
     model: Parser | PathName | None = None,
+    learn_from: TreebankLike | None = None,
     config: PathName | None = None,
     checkpoints: PathName | None = None,
     **settings: Any,
 ) -> Treebank[Tree]:
     """Rewrite `source` in the scheme of a trained `model`, or of `target`, on which one is trained first.
 
-    Returns one tree for each sentence, in order, each with its `confidence`.
+    Returns one tree for each sentence, in order, each with its `confidence`. A model that is trained here
+    learns the source's scheme from `learn_from`, or a config's `source`, or else from `source` itself.
 
     >>> trees = convert("ud.conllu", target="ptb/")
     >>> trees.write("converted.mrg")
     """
-    options = Options.gather(config, {"source": source, "target": target} | settings, CONVERT_PARTS)
+    options = Options.gather(config, {"source": learn_from, "target": target} | settings, CONVERT_PARTS)
     if model is None and options[TrainingData].target is None:
         raise InputError("converting needs a trained model, or a target to train one on")
     if model is not None and (unused := options.given_for_training()):
         raise InputError(
             f"{unused[0]} is for training, and the model is trained already: give only one of them"
         )
+    sentences = read(source, **options[ReadingSettings].model_dump())
     corpora = None if model is not None else load_corpora(options)
-    sentences = corpora.source if corpora else read(source, **options[ReadingSettings].model_dump())
-    assert sentences is not None
 
     from neuraltb.conversion.methods import prepare
     from neuraltb.recipes.train import Training
 
     if corpora is not None:
+        corpora = replace(corpora, source=corpora.source or sentences)
         training = Training.plan(corpora, options, _path(checkpoints))
-        conversion = training.conversion()
+        conversion = training.conversion(sentences)
         parser = training.reader(training.stages.fit(training.job), conversion)
     else:
         assert model is not None
         parser = _parser(model, options[HardwareSettings].model_dump())
-        conversion = prepare(sentences, options[ConversionSettings], parser.network.batcher.scheme)
+        conversion = prepare(sentences, options, parser.network.batcher.scheme)
     return conversion.convert(parser)
 
 
@@ -118,7 +120,7 @@ def parse(
     raw: bool = False,
     language: str = "en",
     function_tags: bool = True,
-    partner: Parser | PathName | Sequence[Parser | PathName] = (),
+    partner: Parser | PathName | Sequence[Parser | PathName] | None = None,
     dev: TreebankLike | None = None,
     constraints: PathName | Sequence[Mapping[str, Any] | None] | None = None,
     heads: HeadFinder | PathName | None = None,
@@ -137,11 +139,13 @@ def parse(
     """
     options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
     reading, weight = options[ReadingSettings].model_dump(), options[PartnerSettings].partner_weight
-    partners: list[Any] = list(partner) if isinstance(partner, list | tuple) else [partner]
+    partners: list[Any] = list(partner) if isinstance(partner, list | tuple) else [partner] if partner else []
     if (dev is not None) + (weight is not None) > bool(partners):
         raise InputError(
             "dev tunes the weight of a partner, and partner_weight fixes it: give a partner and one"
         )
+    if constraints is not None and reading["skip_bad"]:
+        raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
     given = read_sentences(sentences, raw=raw, language=language, **reading)
     dev_trees = () if dev is None else read_trees(dev, **reading)
     lengths = [len(sentence.words) for sentence in given]
@@ -153,7 +157,7 @@ def parse(
 
     parser, *others = (_parser(each, options[HardwareSettings].model_dump()) for each in (model, *partners))
     check_labels(wanted, parser)
-    finder = None if heads is None else _heads(heads)
+    finder = None if heads is None else _heads(heads, reading["encoding"])
     consensus = consult(parser, others, given, weight, dev_trees)
     return parse_guided(parser, given, consensus, wanted, finder, function_tags)
 
@@ -176,7 +180,7 @@ def harvest(
     options = Options.gather(None, settings, (HarvestSettings, ReadingSettings, HardwareSettings))
     reading = options[ReadingSettings]
     known = read_facts(facts, language, reading.encoding)
-    finder, parser = _heads(heads), _parser(model, options[HardwareSettings].model_dump())
+    finder, parser = _heads(heads, reading.encoding), _parser(model, options[HardwareSettings].model_dump())
     sentences = read_pages(pages, language, reading.encoding, reading.skip_bad)
 
     from neuraltb.harvesting.harvest import harvest_trees
@@ -191,7 +195,7 @@ def load(model: PathName, *, device: str = "auto", precision: str = "auto") -> P
     from neuraltb.model.hardware import choose_hardware
     from neuraltb.model.parser import Parser
 
-    return Parser.load(Path(model).expanduser(), choose_hardware(options[HardwareSettings]))
+    return Parser.load(expanded(model), choose_hardware(options[HardwareSettings]))
 
 
 def evaluate(
@@ -214,9 +218,9 @@ def evaluate(
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:
     """Train, convert, retrain and score, as a YAML file or `"demo"` says. Returns `results.json`."""
-    path = DEMO_CONFIG if config == "demo" else Path(config)
+    path = DEMO_CONFIG if config == "demo" else expanded(config)
     options = Options.gather(path, settings, ALL_PARTS)
-    inputs = load_run(options, path, Path(out).expanduser())
+    inputs = load_run(options, path, expanded(out))
 
     from neuraltb.recipes.run import run_all
 
@@ -251,7 +255,7 @@ def export(
         read(treebank, encoding=encoding, skip_bad=skip_bad).write(out, to, comments)
         return
     trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad)
-    Treebank(map(_heads(heads).dependencies, trees)).write(out, to)
+    Treebank(map(_heads(heads, encoding).dependencies, trees)).write(out, to)
 
 
 def heads(
@@ -274,11 +278,11 @@ def _parser(model: Parser | PathName, hardware: dict[str, Any]) -> Parser:
     return load(model, **hardware) if isinstance(model, str | PathLike) else model
 
 
-def _heads(heads: HeadFinder | PathName) -> Heads:
+def _heads(heads: HeadFinder | PathName, encoding: str | None) -> Heads:
     from neuraltb.model.heads import load_heads
 
-    return load_heads(heads) if isinstance(heads, str | PathLike) else heads
+    return load_heads(heads, encoding) if isinstance(heads, str | PathLike) else heads
 
 
 def _path(name: PathName | None) -> Path | None:
-    return None if name is None else Path(name).expanduser()
+    return None if name is None else expanded(name)

@@ -22,6 +22,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         say(f"neuraltb: error: {error}")
         return 2
+    except PermissionError as error:
+        say(f"neuraltb: error: {error.filename}: {error.strerror}")
+        return 2
     except KeyboardInterrupt:
         say("Stopped. A training goes on from its last finished epoch when you give the same command again.")
         return 128 + signal.SIGINT

@@ -63,6 +63,12 @@ def argument_parser() -> ArgumentParser:
     convert.add_argument(
         "--model", metavar="MODEL", help="a trained model; or give --target, to train one first"
     )
+    convert.add_argument(
+        "--source",
+        metavar="PATH",
+        dest="learn_from",
+        help="learn the source scheme from this, not from SOURCE",
+    )
     convert.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
     convert.add_argument("--check-first", metavar="N", type=int, help="list the N least confident trees")
     convert.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)

@@ -4,7 +4,7 @@ import json
 import shlex
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from neuraltb import api
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.evaluation import Difference
-from neuraltb.files import atomic_file, check_output
+from neuraltb.files import atomic_file, check_output, expanded
 from neuraltb.harvesting.funnel import funnel_text
 from neuraltb.model.manifest import check_model_output
 from neuraltb.recipes.corpora import input_paths
@@ -23,20 +23,24 @@ from neuraltb.treebank import Tree, Treebank, read_trees
 
 def run(config: str, out: str | None = None, **settings: Any) -> None:
     """Train a parser, convert the source, retrain on both, and score both parsers."""
-    folder = Path(out or Path("runs", Path(config).stem))
+    folder = expanded(out or Path("runs", Path(config).stem))
     results = api.run(config, folder, **settings)
-    converted = read_trees(folder / "converted.mrg")
-    first, model = converted[0], shlex.quote(str(folder / "model"))
+    verdict = Difference(**results["gain"]) if results["kept_iteration"] else _BASELINE_KEPT
     _show(
         f"Parser F1 on the {results['scored_on']} trees: {results['baseline']['f1']:.2f} before, "
-        f"{results['retrained']['f1']:.2f} after retraining.\n{Difference(**results['gain'])}\n"
-        f"{folder} holds converted.mrg, model/, results.json and report.html.\n\n"
-        f"The first of {len(converted):,} converted trees:\n  {first}\n\n"
-        f"Next, try:\n  echo {shlex.quote(' '.join(first.words) if config != 'demo' else _DEMO_SENTENCE)}"
-        f" | neuraltb parse - --model {model} --out -"
+        f"{results['retrained']['f1']:.2f} after retraining.\n{verdict}\n"
+        f"{folder} holds converted.mrg, model/, results.json and report.html."
     )
+    if results["sources"]:
+        converted, model = read_trees(folder / "converted.mrg"), shlex.quote(str(folder / "model"))
+        sentence = _DEMO_SENTENCE if config == "demo" else " ".join(converted[0].words)
+        _show(
+            f"\nThe first of {len(converted):,} converted trees:\n  {converted[0]}\n\n"
+            f"Next, try:\n  echo {shlex.quote(sentence)} | neuraltb parse - --model {model} --out -"
+        )
 
 
+_BASELINE_KEPT = "Retraining did not help on the development trees, so both are the baseline."
 _DEMO_SENTENCE = "The dog found a ball in the garden ."
 
 
@@ -44,6 +48,7 @@ def convert(
     source: str,
     out: str,
     model: str | None = None,
+    learn_from: str | None = None,
     config: str | None = None,
     confidence: str | None = None,
     check_first: int = 0,
@@ -51,9 +56,10 @@ def convert(
     **settings: Any,
 ) -> None:
     """Rewrite a treebank in the target's scheme."""
-    _check_tree_outputs(out, confidence, [source, model, *_inputs(config, settings)])
-    with _checkpoints(out) as checkpoints:
-        trees = api.convert(source, model=model, config=config, checkpoints=checkpoints, **settings)
+    _check_tree_outputs(out, confidence, [source, learn_from, model, *_inputs(config, settings)])
+    given: dict[str, Any] = {"model": model, "learn_from": learn_from, "config": config}
+    with nullcontext() if model else _checkpoints(out) as checkpoints:
+        trees = api.convert(source, checkpoints=checkpoints, **given, **settings)
         _write_trees(trees, out, confidence, comments)
     if check_first > 0:
         say("Check these trees first:")
@@ -64,7 +70,7 @@ def convert(
 def train(target: str, out: str, config: str | None = None, **settings: Any) -> None:
     """Train a parser; with --source or --paired, one that also reads source trees."""
     check_output(out, [target, *_inputs(config, settings)], folder=True)
-    check_model_output(Path(out))
+    check_model_output(out)
     with _checkpoints(out) as checkpoints:
         api.train(target, config=config, checkpoints=checkpoints, **settings).save(out)
     say(f"Saved the model in {out}.")
@@ -104,7 +110,7 @@ def export(treebank: str, out: str, **settings: Any) -> None:
 def heads(treebank: str, out: str, **settings: Any) -> None:
     """Learn a head finder, which turns brackets into dependencies."""
     check_output(out, [treebank, settings.get("paired")], folder=True)
-    check_model_output(Path(out))
+    check_model_output(out, "head finder")
     api.heads(treebank, **settings).save(Path(out))
     say(f"Saved the head finder in {out}.")
 
@@ -116,19 +122,23 @@ def harvest(
     check_output(out, [facts, pages, settings["model"], settings["heads"]])
     trees, funnels = api.harvest(facts, pages, **settings)
     _write_trees(trees, out, None, comments)
+    if not trees:
+        say("There is nothing to train on. The funnel shows where the sentences went.")
     (say if out == "-" else _show)(
         json.dumps(funnels, indent=2) if as_json else "\n\n".join(map(funnel_text, funnels))
     )
 
 
 def _inputs(config: str | None, settings: dict[str, Any]) -> list[Any]:
+    if config is not None and (config == "-" or Path(config).is_fifo()):  # It is read again for the job.
+        raise InputError("a config must be a file, not a pipe", Location(config))
     return [config, *input_paths(Options.gather(config, settings, ALL_PARTS))]
 
 
 @contextmanager
 def _checkpoints(out: str) -> Iterator[Path | None]:
     """A folder beside the output, which stays only if the job stops part of the way."""
-    path = Path(out).expanduser().absolute()
+    path = expanded(out).absolute()
     is_stream = out == "-" or path.is_relative_to("/dev")
     folder = None if is_stream else path.with_name(f"{path.name}.partial")
     finished = False

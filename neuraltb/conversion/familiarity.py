@@ -11,6 +11,7 @@ from neuraltb.guidance.geometry import NO_UNIT, geometry
 from neuraltb.model.parser import Parser
 from neuraltb.treebank import Tree, category
 
+FEWEST_TO_LEARN_FROM = 50
 SAMPLE_SENTENCES = 200
 MOST_NOVELTY = 0.15
 MOST_SHORTFALL = 0.05
@@ -21,7 +22,11 @@ def source_profile(sources: Sequence[Tree]) -> dict[str, Any]:
     counts = Counter(pattern for source in sources for pattern in _patterns(source))
     once = sum(count == 1 for count in counts.values())
     # Good and Turing: the share seen once is the share that new text in the same scheme will show as new.
-    return {"patterns": sorted(counts), "expected_novelty": once / max(counts.total(), 1)}
+    return {
+        "trees": len(sources),
+        "patterns": sorted(counts),
+        "expected_novelty": once / max(counts.total(), 1),
+    }
 
 
 def doubt(parser: Parser, sources: Sequence[Tree]) -> str | None:
@@ -29,6 +34,8 @@ def doubt(parser: Parser, sources: Sequence[Tree]) -> str | None:
     assert parser.converter is not None
     sample = sources[:: -(-len(sources) // SAMPLE_SENTENCES)]
     profile = parser.converter.record["source"]
+    if profile["trees"] < FEWEST_TO_LEARN_FROM:
+        return f"the model saw only {profile['trees']} source trees"
     known = set(profile["patterns"])
     novel = [pattern not in known for source in sample for pattern in _patterns(source)]
     novelty = sum(novel) / max(len(novel), 1)

@@ -15,7 +15,7 @@ from neuraltb.guidance.label_map import LabelMap, read_label_map
 from neuraltb.model.heads import Heads, load_heads
 from neuraltb.model.parser import Parser, with_identities
 from neuraltb.model.scheme import Scheme
-from neuraltb.settings import ConversionSettings
+from neuraltb.settings import ConversionSettings, Options, ReadingSettings
 from neuraltb.treebank import Sentence, Tree, Treebank, as_brackets
 
 _INFORMED_KEYS, _SELECT_KEYS = ("preset", "penalty", "boost", "label_map"), ("selector", "k", "heads")
@@ -81,8 +81,9 @@ class Conversion:
         return "learned", "the model reads source trees, and knows this scheme"
 
 
-def prepare(sentences: Treebank[Sentence], settings: ConversionSettings, target: Scheme) -> Conversion:
+def prepare(sentences: Treebank[Sentence], options: Options, target: Scheme) -> Conversion:
     """Check all that can be checked before a parser is trained."""
+    settings, encoding = options[ConversionSettings], options[ReadingSettings].encoding
     method: str = settings.method
     defaults = ConversionSettings()
     for owner, keys in (("informed", _INFORMED_KEYS), ("select", _SELECT_KEYS)):
@@ -90,8 +91,10 @@ def prepare(sentences: Treebank[Sentence], settings: ConversionSettings, target:
             if method not in ("auto", owner):
                 raise InputError(f"{given[0]} is a setting of the {owner} method, and the method is {method}")
             method = owner
+    if method == "auto" and settings.model_fields_set & {"selector", "k"}:  # Even with their default values.
+        method = "select"
     categories = {name for chain in target.chains for name in chain}
-    label_map = read_label_map(settings.label_map, categories) if settings.label_map else None
-    heads = load_heads(settings.heads) if settings.heads else None
+    label_map = read_label_map(settings.label_map, categories, encoding) if settings.label_map else None
+    heads = load_heads(settings.heads, encoding) if settings.heads else None
     check_selection(sentences, settings, heads)
     return Conversion(sentences, settings, method, label_map, heads)

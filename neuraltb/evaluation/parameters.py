@@ -31,11 +31,11 @@ class Parameters:
         return one == other or frozenset((one, other)) in self.equal_words
 
 
-def read_parameters(path: str | os.PathLike[str]) -> Parameters:
+def read_parameters(path: str | os.PathLike[str], encoding: str | None = None) -> Parameters:
     numbers = {"MAX_ERROR": 10, "CUTOFF_LEN": 40, "LABELED": 1}
     labels: dict[str, set[str]] = {keyword: set() for keyword in _LABELS}
     pairs: dict[str, set[frozenset[str]]] = {keyword: set() for keyword in _PAIRS}
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
         match line.split():
             case []:
                 pass

@@ -53,7 +53,7 @@ def evaluate_files(
         trees = read_trees(gold, encoding=encoding)
         score, *others = (score_trees(trees, read_trees(each, encoding=encoding)) for each in outputs)
     else:
-        parameters, lines = read_parameters(params), _read_lines(gold, encoding)
+        parameters, lines = read_parameters(params, encoding), _read_lines(gold, encoding)
         score, *others = (score_lines(lines, _read_lines(each, encoding), parameters) for each in outputs)
     if others and len(others[0].by_sentence) != len(score.by_sentence):
         raise InputError("the two outputs cannot be paired: only one of them has the gold file's blank lines")

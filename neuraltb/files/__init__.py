@@ -1,7 +1,8 @@
 """Files as people have them: any encoding in, whole outputs or none out."""
 
 from neuraltb.files.folders import files_in
-from neuraltb.files.output import atomic_file, atomic_folder, check_output
+from neuraltb.files.output import atomic_file, atomic_folder, check_output, check_replaceable
+from neuraltb.files.paths import expanded
 from neuraltb.files.reading import BinaryFileError, display_name, read_text
 
 __all__ = [
@@ -9,7 +10,9 @@ __all__ = [
     "atomic_file",
     "atomic_folder",
     "check_output",
+    "check_replaceable",
     "display_name",
+    "expanded",
     "files_in",
     "read_text",
 ]

@@ -37,6 +37,8 @@ def decode(data: bytes | bytearray, name: str, encoding: str | None) -> str:
         text = data.decode("utf-8")
     except UnicodeDecodeError as error:
         return _decode_as(data, name, encoding or _guess(data, name, error.start))
+    if encoding and "\0" not in text and re.match(r"utf.?(16|32)", encoding, re.IGNORECASE):
+        return text  # In those encodings every space would have a zero byte.
     if encoding:
         as_told = _decode_as(data, name, encoding, "strict" if text.isascii() else "replace")
         if text.isascii() or "\0" in text:

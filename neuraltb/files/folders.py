@@ -5,6 +5,7 @@ from pathlib import Path
 
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
+from neuraltb.files.paths import expanded
 
 _LEFT_BY_TOOLS = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
 _BACKUP_ENDINGS = ("~", ".bak", ".orig")
@@ -14,7 +15,7 @@ def files_in(folder: str | os.PathLike[str]) -> list[Path]:
     """List the files in a folder and its subfolders, in name order, without hidden files and backups."""
     files = []
     visited = set()
-    waiting = [Path(folder).expanduser()]
+    waiting = [expanded(folder)]
     while waiting:
         path = waiting.pop()
         try:

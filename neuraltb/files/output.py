@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from neuraltb.errors import InputError, Location
+from neuraltb.files.paths import expanded
 
 
 def check_output(path: str | os.PathLike[str], inputs: Iterable[object] = (), folder: bool = False) -> None:
@@ -35,6 +36,11 @@ def check_output(path: str | os.PathLike[str], inputs: Iterable[object] = (), fo
         cause = _wrong_kind(name, output, folder) or _overlap(output, inputs) or _not_writable(output)
     if cause:
         raise InputError(cause, Location(name))
+
+
+def check_replaceable(folder: str | os.PathLike[str]) -> None:
+    if Path.cwd().is_relative_to(_real(folder)):
+        raise InputError("the output would replace the current folder", Location(os.fspath(folder)))
 
 
 @contextmanager
@@ -68,8 +74,7 @@ def atomic_folder(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield an empty folder that takes the place of `path`, and all that it held, if the block ends well."""
     check_output(path, folder=True)
     output = _real(path)
-    if Path.cwd().is_relative_to(output):
-        raise InputError("the output would replace the current folder", Location(os.fspath(path)))
+    check_replaceable(path)
     draft, old = _beside(output, "part"), _beside(output, "old")
     with _as_input_error(os.fspath(path)):
         draft.mkdir(parents=True)
@@ -100,7 +105,7 @@ def _as_input_error(name: str) -> Iterator[None]:
 
 
 def _real(path: str | os.PathLike[str]) -> Path:
-    return Path(os.path.realpath(Path(path).expanduser()))
+    return Path(os.path.realpath(expanded(path)))
 
 
 def _is_stream(path: str | os.PathLike[str]) -> bool:
@@ -145,7 +150,9 @@ def _wrong_kind(name: str, output: Path, folder: bool) -> str | None:
 
 def _overlap(output: Path, inputs: Iterable[object]) -> str | None:
     for given in inputs:
-        if not isinstance(given, str | os.PathLike) or given == "-" or not (source := _real(given)).exists():
+        if not isinstance(given, str | os.PathLike) or given == "-":
+            continue
+        if not os.path.exists(source := _real(given)):  # noqa: PTH110 (an unreadable input is its reader's to refuse)
             continue
         if output.exists() and output.samefile(source):
             return "the output is also an input"

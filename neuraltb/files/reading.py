@@ -10,11 +10,11 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import IO, Any
 
 from neuraltb.errors import InputError, Location
 from neuraltb.files.decoding import decode, looks_binary
+from neuraltb.files.paths import expanded
 
 MAX_LINE_BYTES = 4 * 2**20
 MAX_FILE_BYTES = 2**30
@@ -61,7 +61,7 @@ def _open(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         stream: Any
         if os.fspath(path) != "-":
-            stream = stack.enter_context(Path(path).expanduser().open("rb"))
+            stream = stack.enter_context(expanded(path).open("rb"))
         elif hasattr(sys.stdin, "buffer"):
             stream = sys.stdin.buffer
         else:

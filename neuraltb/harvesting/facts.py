@@ -25,7 +25,8 @@ class Fact(NamedTuple):
 
 
 def folded(words: Sequence[str]) -> tuple[str, ...]:
-    return tuple(plain(word).casefold() for word in words)
+    """One spelling, in any case, and with or without an abbreviation's full stop."""
+    return tuple(word.rstrip(".") or word for word in map(str.casefold, map(plain, words)))
 
 
 def places(phrase: tuple[str, ...], words: tuple[str, ...]) -> list[int]:
@@ -71,12 +72,13 @@ def _fact(record: Any, language: str, where: Location) -> Fact:
     given = [relations] if _is_nested(relations, 2) else relations or []
 
     def tokens(text: str) -> tuple[str, ...]:
-        return folded([word for sentence in raw.read(text, where.file, language) for word in sentence.words])
+        sentences = raw.read(text.rstrip(". ") or text, where.file, language)
+        return folded([word for sentence in sentences for word in sentence.words])
 
     def chain(words: list[str]) -> Chain:
         if len(words) < 2 or set(words) == {ANY_WORD}:
             raise InputError(f"the relation {words} needs a head and a dependent, not both {ANY_WORD}", where)
-        if several := [word for word in words if len(tokens(word.rstrip(".") or word)) > 1]:
+        if several := [word for word in words if len(tokens(word)) > 1]:
             raise InputError(
                 f"a relation joins single words, and {several[0]!r} is several: name its head", where
             )
@@ -85,11 +87,7 @@ def _fact(record: Any, language: str, where: Location) -> Fact:
     patterns = tuple(tuple(map(chain, pattern)) for pattern in [*given, *(alternatives or [])])
     if not patterns and sum(len(tokens(keyword)) for keyword in keywords) < 2:
         raise InputError("relations can be learned only between two keywords or more", where)
-    # Alone, an abbreviation's full stop would be taken for a sentence's.
-    phrases = (
-        folded([word]) if len(tokens(word.rstrip("."))) == 1 and word.endswith(".") else tokens(word)
-        for word in keywords
-    )
+    phrases = map(tokens, keywords)
     return Fact(str(record.get("id") or " ".join(keywords)), tuple(dict.fromkeys(phrases)), patterns)
 
 

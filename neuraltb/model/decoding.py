@@ -70,7 +70,8 @@ class Forest:
         if not self.network.batcher.scheme.binary:
             return scores
         layout = self.batch.layout
-        return scores + BINARY_BONUS * (layout.span_ends - layout.span_starts > 1)[:, None]
+        is_wide = layout.span_ends - layout.span_starts > 1
+        return scores + BINARY_BONUS * (is_wide[:, None] & ~self.network.only_whole)
 
     def trees(self, nodes: Nodes, function_tags: bool = True) -> list[Tree]:
         scheme, layout, lengths = self.network.batcher.scheme, self.batch.layout, self.batch.lengths

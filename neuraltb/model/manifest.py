@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from safetensors import SafetensorError
 
 from neuraltb.errors import InputError, Location
-from neuraltb.files import check_output
+from neuraltb.files import check_output, check_replaceable, expanded
 
 FORMAT_VERSION = 1
 MANIFEST, WEIGHTS, ENCODER, CONVERTER = "neuraltb.json", "weights.safetensors", "encoder", "converter"
@@ -52,9 +53,11 @@ def check_version(found: int, newest: int, where: Location) -> None:
         )
 
 
-def check_model_output(folder: Path) -> None:
-    """Saving replaces the folder, so it may hold an earlier model and nothing else."""
+def check_model_output(path: str | PathLike[str], kind: str = "parser") -> bool:
+    """Saving replaces the folder, so it may hold only an earlier model of the same kind. Says if it does."""
+    folder = expanded(path)
     check_output(folder, folder=True)
+    check_replaceable(folder)
     names = {entry.name for entry in folder.iterdir()} if folder.is_dir() else set()
     if foreign := sorted(
         names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER, LINEAR} if MANIFEST in names else names
@@ -63,6 +66,15 @@ def check_model_output(folder: Path) -> None:
             f"this folder holds {foreign[0]}, which is no part of a model; give a new or empty folder",
             Location(str(folder)),
         )
+    try:
+        found = json.loads((folder / MANIFEST).read_bytes())["kind"]
+    except (OSError, ValueError, KeyError, TypeError):
+        found = kind  # There is no model, or a damaged one.
+    if found != kind:
+        raise InputError(
+            f"this folder holds a {found}, which the {kind} would replace", Location(str(folder))
+        )
+    return bool(names)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
 from neuraltb.model.linear import LinearScorer
-from neuraltb.model.manifest import CONVERTER, MANIFEST, check_model_output
+from neuraltb.model.manifest import CONVERTER, check_model_output
 from neuraltb.model.memory import in_parts_that_fit
 from neuraltb.model.network import SpanNetwork
 from neuraltb.model.storage import load_network, write_network
@@ -70,9 +70,7 @@ class Parser:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write a folder that `neuraltb.load` opens on any machine, with no network."""
-        folder = Path(folder).expanduser()
-        check_model_output(folder)
-        if (folder / MANIFEST).exists():
+        if check_model_output(folder):
             say(f"Replacing the model in {folder}.")
         with atomic_folder(folder) as draft:
             self._write(draft)

@@ -42,7 +42,10 @@ class Scheme:
     def of(cls, target: Sequence[Tree]) -> "Scheme":
         [(root, _)] = Counter(tree.root for tree in target).most_common(1)
         escapes = "".join(sorted({character for tree in target for character in tree.escapes}))
-        binary = all(tree.is_binary for tree in target) and any(len(tree.words) > 2 for tree in target)
+        phrases = [tree for tree in target if len(tree.words) > 1]
+        binary = any(len(tree.words) > 2 for tree in phrases) and all(
+            tree.is_binary and (0, len(tree.words)) in tree.chains() for tree in phrases
+        )
         return cls(root=root, escapes=escapes, binary=binary).extended(target)
 
     def extended(self, trees: Sequence[Tree]) -> "Scheme":

@@ -15,7 +15,7 @@ from neuraltb.guidance.geometry import NO_UNIT, Geometry, Integers, geometry
 from neuraltb.treebank import Tree, category, plain
 
 Keys = NDArray[np.int64]
-LONGEST_RUN = 12  # Longer runs from the middle of a node are not described, to keep long lists linear.
+LONGEST_RUN = 12  # A longer run from the middle of a node is not described, so that lists stay linear.
 
 # A *run* is some neighbouring children of one node, or all of them. `side` is where it lies from the node's
 # head, and `shape` adds which of the node's edges it reaches. `before` and `after` are the siblings beside it.

@@ -9,7 +9,17 @@ from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.model.example import Example
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
-from neuraltb.treebank import Sentence, Text, Tree, Treebank, as_brackets, read, read_trees, sentence_key
+from neuraltb.treebank import (
+    Sentence,
+    Text,
+    Tree,
+    Treebank,
+    as_brackets,
+    read,
+    read_trees,
+    sentence_key,
+    text_key,
+)
 from neuraltb.treebank.pairing import match_pairs
 
 DEV_SHARE, MOST_DEV_TREES = 0.1, 500
@@ -25,7 +35,7 @@ class Corpora:
     extra: list[Example]
     source: Treebank[Sentence] | None
     held_out: frozenset[object]
-    """The keys of the development and test sentences."""
+    """The `text_key`s of the development and test sentences."""
 
     @property
     def pairs(self) -> list[Example]:
@@ -39,10 +49,10 @@ def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool
         raise InputError("no target is given: name the trees that show the scheme you want")
     if len(data.sources) > 1 and not more_sources:
         raise InputError("only `run` takes several sources", options.locations.get("source"))
-    target = read_trees(data.target, **reading)
-    dev = None if data.dev is None else read_trees(data.dev, **reading)
+    target = _with_words(read_trees(data.target, **reading))
+    dev = None if data.dev is None else _with_words(read_trees(data.dev, **reading))
     source = read(data.sources[0], **reading) if data.sources else None
-    extra = [(read_trees(path, **reading), weight) for path, weight in data.extra]
+    extra = [(_with_words(read_trees(path, **reading)), weight) for path, weight in data.extra]
 
     trees = [*target, *(dev or ())]
     twins: Sequence[Sentence | None] = [None] * len(trees)
@@ -59,8 +69,10 @@ def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool
         raise InputError("only development trees are paired, so there is no pair to learn from")
 
     held_out = frozenset(
-        sentence_key(sentence.words) for sentence in (*(e.gold for e in checks if e.gold), *test)
+        text_key(sentence.words) for sentence in (*(e.gold for e in checks if e.gold), *test)
     )
+    if seen := sum(text_key(example.words) in held_out for example in train):
+        say(f"Note that {seen:,} target trees, which are trained on, are also dev or test sentences.")
     weighted = [
         Example(tree.words, None, tree, weight)
         for treebank, weight in extra
@@ -72,7 +84,7 @@ def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool
 
 def trainable(sentences: Sequence[Kept], held_out: frozenset[object], name: str) -> list[Kept]:
     """Leave out, and count aloud, the sentences that parsers are scored on."""
-    kept = [sentence for sentence in sentences if sentence_key(sentence.words) not in held_out]
+    kept = [sentence for sentence in sentences if text_key(sentence.words) not in held_out]
     if left_out := len(sentences) - len(kept):
         say(f"Kept {left_out:,} sentences of {name} out of training: they are also dev or test sentences.")
     return kept
@@ -83,6 +95,11 @@ def input_paths(options: Options) -> list[Any]:
     data, run, conversion = options[TrainingData], options[RunData], options[ConversionSettings]
     treebanks = [data.target, data.dev, *data.sources, data.paired, run.test, run.raw]
     return [*treebanks, *(path for path, _ in data.extra), conversion.label_map, conversion.heads]
+
+
+def _with_words(trees: Treebank[Tree]) -> Treebank[Tree]:
+    """`parse` gives an empty tree for a blank line."""
+    return Treebank((tree for tree in trees if tree.words), trees.format, trees.name)
 
 
 def _split(examples: list[Example], name: str) -> tuple[list[Example], list[Example]]:

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 
+from neuraltb.files import expanded
 from neuraltb.model.hardware import Hardware
 from neuraltb.training.fit import Job
 
@@ -33,6 +34,6 @@ def job_fingerprint(job: Job, hardware: Hardware) -> str:
 
 def file_stamps(name: str | Path | None) -> list[tuple[str, int, int]]:
     """A file, or the files of a folder, can change under the same name."""
-    path = Path(name or "/dev/null").expanduser()
+    path = expanded(name or "/dev/null")
     files = sorted(path.iterdir()) if path.is_dir() else [path]
     return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]

@@ -14,7 +14,7 @@ from neuraltb.recipes.trust import trusted
 from neuraltb.recipes.weighting import dev_f1, reweighted
 from neuraltb.settings import RetrainingSettings
 from neuraltb.training.fit import Job
-from neuraltb.treebank import DependencyTree, Sentence, Text, sentence_key
+from neuraltb.treebank import DependencyTree, Sentence, Text, text_key
 
 FIRST_WEIGHT = 0.5
 LIGHTEST, HEAVIEST = 0.1, 1.0  # Bounds on a chosen weight, once a whole training depends on it.
@@ -58,7 +58,7 @@ class Loop:
                 for source, each in zip(self.sources, converted, strict=True)
             }
             # Raw text waits for the retrained parser: the baseline's own parses teach little.
-            raw_waits = bool(self.raw) and number == 1 < self.settings.iterations
+            raw_waits = bool(self.raw and self.sources) and number == 1 < self.settings.iterations
             if self.raw and not raw_waits:
                 corpora["raw text"] = self._parse_raw(best.parser, number)
             parser = self._retrain(best.parser, {k: v for k, v in corpora.items() if v}, number)
@@ -67,7 +67,7 @@ class Loop:
             trees = {name: len(examples) for name, examples in corpora.items()}
             record = {"dev_f1": f1, "trees": trees, "weights": parser.record["weights"]}
             best = best._replace(converted=best.converted or converted, iterations=[*best.iterations, record])
-            if f1 >= best_f1:
+            if f1 > best_f1:
                 best = best._replace(parser=parser, kept=number, converted=converted)
             if f1 <= best_f1 and not raw_waits:
                 break
@@ -77,9 +77,11 @@ class Loop:
         return best
 
     def _convert(self, source: Source, parser: Parser, number: int) -> Converted:
-        conversion, reader = source.conversion, replace(parser, converter=source.converter)
+        # The parser learns from these trees, so they keep their function tags.
+        settings = source.conversion.settings.model_copy(update={"function_tags": True})
+        conversion = replace(source.conversion, settings=settings)
+        reader = replace(parser, converter=source.converter)
         method, reason = conversion.choose(reader)
-        settings = conversion.settings
         files = [file_stamps(path) for path in (settings.label_map, settings.heads)]
         arcs = [each.heads for each in conversion.sentences if isinstance(each, DependencyTree)]
         inputs = [method, settings.model_dump(), files, arcs, *conversion.sources]
@@ -89,7 +91,7 @@ class Loop:
 
     def _examples(self, converted: Converted, source: Source) -> list[Example]:
         trees, originals = converted.trees, source.conversion.sentences
-        kept = [at for at, tree in enumerate(trees) if sentence_key(tree.words) not in self.held_out]
+        kept = [at for at, tree in enumerate(trees) if text_key(tree.words) not in self.held_out]
         return trusted([trees[at] for at in kept], [originals[at] for at in kept], self.settings)
 
     def _parse_raw(self, parser: Parser, number: int) -> list[Example]:

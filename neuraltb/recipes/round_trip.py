@@ -114,7 +114,7 @@ def _converted(parser: Parser, sources: Sequence[Tree], number: int, stages: Sta
 
 def _sample(source: Sequence[Sentence]) -> list[Tree]:
     """Sentences from all through the source, as brackets."""
-    usable = [sentence for sentence in source if len(sentence.words) <= LONGEST_SOURCE] or source
+    usable = [sentence for sentence in source if 0 < len(sentence.words) <= LONGEST_SOURCE] or source
     share = min(MOST_SOURCE_WORDS / max(sum(len(sentence.words) for sentence in usable), 1), 1)
     return [as_brackets(usable[int(number / share)]) for number in range(int(len(usable) * share))]
 

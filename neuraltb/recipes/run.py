@@ -18,18 +18,19 @@ from neuraltb.recipes.run_inputs import RunInputs
 from neuraltb.recipes.train import Training
 from neuraltb.recipes.weighting import dev_f1
 from neuraltb.report import run_report
-from neuraltb.settings import Options, RetrainingSettings
-from neuraltb.treebank import Treebank, sentence_key
+from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
+from neuraltb.treebank import Tree, Treebank, category, text_key
 
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     corpora, folder = inputs.corpora, inputs.folder
     training = Training.plan(corpora, options, folder / names.STAGES)
-    each_source = [training, *(training.of_source(n, s) for n, s in enumerate(inputs.more_sources, 2))]
-    conversions = [each.conversion() for each in each_source]
+    each_source = [training] if corpora.source else []
+    each_source += (training.of_source(n, source) for n, source in enumerate(inputs.more_sources, 2))
+    conversions = [each.conversion(each.corpora.source) for each in each_source if each.corpora.source]
     for conversion in conversions:
         trainable(conversion.sentences, corpora.held_out, conversion.sentences.name)
-    raw = trainable([sentence for sentence in inputs.raw if sentence.words], corpora.held_out, "the raw text")
+    raw = trainable(inputs.raw, corpora.held_out, "the raw text")
 
     job = training.job
     baseline = training.stages.fit(job)
@@ -43,6 +44,8 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
     before, after = (evaluate(gold, parser.parse(gold)) for parser in (baseline, outcome.parser))
     trees = Treebank(tree for each in outcome.converted for tree in each.trees)
+    if not options[ConversionSettings].function_tags:
+        trees = Treebank(map(_without_function_tags, trees))
 
     def trained(parser: Parser) -> dict[str, Any]:
         return {"dev_f1": dev_f1(parser, job.dev), "training": parser.record["training"]}
@@ -68,7 +71,7 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     }
     if (folder / names.RESULTS).exists():
         say(f"Replacing the results of the earlier run in {folder}.")
-    replace(outcome.parser, converter=sources[0].converter).save(folder / names.MODEL)
+    replace(outcome.parser, converter=sources[0].converter if sources else None).save(folder / names.MODEL)
     trees.write(folder / names.CONVERTED)
     trees.write_confidence(folder / names.CONFIDENCE)
     with atomic_file(folder / names.REPORT) as stream:
@@ -78,11 +81,15 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     return results
 
 
+def _without_function_tags(tree: Tree) -> Tree:
+    return replace(tree, brackets=tuple(each._replace(label=category(each.label)) for each in tree.brackets))
+
+
 def _described(converted: Converted, held_out: frozenset[object]) -> dict[str, Any]:
     return {
         "method": converted.method,
         "reason": converted.reason,
         "sentences": len(converted.trees),
-        "kept_out_of_retraining": sum(sentence_key(tree.words) in held_out for tree in converted.trees),
+        "kept_out_of_retraining": sum(text_key(tree.words) in held_out for tree in converted.trees),
         "confidence": fmean(tree.confidence or 0 for tree in converted.trees),
     }

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output
 from neuraltb.model.manifest import check_model_output, check_version
@@ -15,6 +16,7 @@ from neuraltb.treebank import Sentence, Text, Tree, Treebank, read, read_sentenc
 FORMAT_VERSION = 1
 CONVERTED, CONFIDENCE, RESULTS, REPORT = "converted.mrg", "confidence.jsonl", "results.json", "report.html"
 MODEL, STAGES = "model", "stages"
+LONGEST_RAW = 100  # Longer ones are mostly tables and lists.
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class RunInputs:
 
 
 def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
-    for key in ("target", "source"):
+    for key in ("target", "source") if options[RunData].raw is None else ("target",):
         if getattr(options[TrainingData], key) is None:
             raise InputError(f"a run needs a {key}: add the line '{key}: PATH'", Location(str(config)))
     _check_folder(folder, [config, *input_paths(options)])
@@ -35,7 +37,16 @@ def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
     test = [] if data.test is None else list(read_trees(data.test, **reading))
     raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)
     more_sources = [read(source, **reading) for source in options[TrainingData].sources[1:]]
-    return RunInputs(load_corpora(options, test, more_sources=True), more_sources, test, raw, folder)
+    return RunInputs(
+        load_corpora(options, test, more_sources=True), more_sources, test, _worth_parsing(raw), folder
+    )
+
+
+def _worth_parsing(raw: list[Sentence | Text]) -> list[Sentence | Text]:
+    distinct = {each.words: each for each in raw if 0 < len(each.words) <= LONGEST_RAW}
+    if left_out := len(raw) - len(distinct):
+        say(f"Left out {left_out:,} raw sentences, which are repeats or have over {LONGEST_RAW} words.")
+    return list(distinct.values())
 
 
 def _check_folder(folder: Path, inputs: list[object]) -> None:

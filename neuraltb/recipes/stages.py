@@ -54,13 +54,12 @@ class Stages:
         stale = [path for path in self.folder.glob(f"{model.name}.*") if path != checkpoint]
         if model.exists() or any(path.suffix == ".checkpoint" for path in stale):
             say(f"The data or settings of {model} have changed, so it is trained afresh.")
-        for path in stale:
-            path.unlink()
         parser = make(checkpoint)
         parser = replace(parser, record=parser.record | {"fingerprint": mark})
         shutil.rmtree(model, ignore_errors=True)
         parser.save(model)
-        checkpoint.unlink(missing_ok=True)
+        for path in (checkpoint, *stale):  # Only now, so that a mistyped setting costs no progress.
+            path.unlink(missing_ok=True)
         return parser
 
     def trees(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from neuraltb.console import say
+from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM
 from neuraltb.conversion.methods import Conversion, prepare
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import choose_hardware
@@ -12,11 +13,9 @@ from neuraltb.model.scheme import Scheme
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.round_trip import with_converter
 from neuraltb.recipes.stages import Stages
-from neuraltb.settings import ConversionSettings, HardwareSettings, ModelSettings, Options, TrainingSettings
+from neuraltb.settings import HardwareSettings, ModelSettings, Options, TrainingSettings
 from neuraltb.training.fit import Job
 from neuraltb.treebank import Sentence, Treebank
-
-FEWEST_TO_LEARN_FROM = 50
 
 
 @dataclass(frozen=True)
@@ -53,16 +52,15 @@ class Training:
             return with_converter(parser, self.job, self.corpora, self.stages)
         return parser
 
-    def conversion(self) -> Conversion:
-        assert self.corpora.source is not None
-        conversion = prepare(self.corpora.source, self.options[ConversionSettings], self.job.scheme)
+    def conversion(self, sentences: Treebank[Sentence]) -> Conversion:
+        conversion = prepare(sentences, self.options, self.job.scheme)
         if self.corpora.pairs and not conversion.may_learn:
             say(f"Only the learned method uses paired sentences, and the method is {conversion.method}.")
         return conversion
 
     def reader(self, parser: Parser, conversion: Conversion) -> Parser:
         """Teach `parser` to read source trees, if `conversion` can use that."""
-        trees = len(conversion.sentences) + len(self.corpora.pairs)
+        trees = len(self.corpora.source or ()) + len(self.corpora.pairs)
         if conversion.method == "auto" and trees < FEWEST_TO_LEARN_FROM:
             say("There are too few source trees to learn their scheme from.")
             return parser

@@ -50,7 +50,9 @@ def reweighted(
         name: fit(replace(short, name=f"{name} branch", train=_sample(examples, budget)), parser.hardware)
         for name, examples in named.items()
     }
-    mixture = replace(parser, network=deepcopy(parser.network))
+    mixture = replace(
+        parser, network=deepcopy(parser.network).to(parser.hardware.device)
+    )  # Repacks the LSTMs.
 
     def mix(trial: Mapping[str, float]) -> Parser:
         _average(mixture, [(branches[name], trial.get(name, 1.0) * sizes[name]) for name in named])

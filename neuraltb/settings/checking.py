@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from neuraltb.errors import InputError, Location
+from neuraltb.files import expanded
 from neuraltb.settings.config import read_config
 from neuraltb.settings.data import RunData, TrainingData, from_config, locate
 from neuraltb.settings.parts import (
@@ -68,20 +68,20 @@ class Options:
         alone = cls(given, parts)
         if config is None:
             return alone
-        path = Path(config)
+        path = expanded(config)
         values, locations = read_config(path, given.get("encoding"))
         folder = given.get("data") or locate(str(values.get("data", ".")), path.parent)
-        if ("data" in values or "data" in given) and not Path(folder).is_dir():
+        if ("data" in values or "data" in given) and not expanded(folder).is_dir():
             where = None if "data" in given else locations["data"]
             raise InputError(f"there is no data folder {folder}; name yours with --data", where)
-        values = from_config(values, locations, Path(folder))
+        values = from_config(values, locations, expanded(folder))
         return cls(values | given, ALL_PARTS, {key: at for key, at in locations.items() if key not in given})
 
     def given_for_training(self) -> list[str]:
         """The keys that only a training reads and that were given outside a config."""
         parts = (TrainingData, ModelSettings, TrainingSettings)
         keys = (key for part in parts for key in sorted(self[part].model_fields_set))
-        return [key for key in keys if key not in self.locations and key not in ("source", "data")]
+        return [key for key in keys if key not in self.locations and key != "data"]
 
     def __getitem__(self, part: type[P]) -> P:
         return self._parts[part]

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from neuraltb.errors import InputError, Location
+from neuraltb.files import expanded
 from neuraltb.settings.parts import Part
 from neuraltb.treebank import Treebank
 
@@ -42,7 +43,8 @@ class TrainingData(Part):
     def _weighted(cls, extra: Any) -> list[tuple[Any, float]]:
         if isinstance(extra, Mapping):
             return [_checked(*pair) for pair in extra.items()]
-        several = isinstance(extra, list) and not any(hasattr(item, "words") for item in extra)
+        several = isinstance(extra, list | tuple) and not any(hasattr(item, "words") for item in extra)
+        several = several and not _is_weighted(extra)
         return [pair for item in (extra if several else [extra]) for pair in _pairs(item)]
 
 
@@ -81,20 +83,24 @@ def from_config(values: dict[str, Any], locations: Mapping[str, Location], folde
 
 
 def locate(path: str, folder: Path) -> Path:
-    given = Path(path).expanduser()
+    given = expanded(path)
     return given if given.exists() and not (folder / given).exists() else folder / given
 
 
 def _pairs(item: Any) -> Iterable[tuple[Any, float]]:
     if isinstance(item, Mapping):
         return [_checked(*pair) for pair in item.items()]
-    if isinstance(item, tuple) and len(item) == 2 and isinstance(item[1], int | float):
+    if _is_weighted(item):
         return [_checked(*item)]
     if isinstance(item, str | PathLike) and ":" in str(item) and not Path(item).exists():
         path, _, weight = str(item).rpartition(":")
         if Path(path).exists() or weight.replace(".", "").isdigit():
             return [_checked(path, weight)]
     return [(item, 1.0)]
+
+
+def _is_weighted(item: Any) -> bool:
+    return isinstance(item, tuple) and len(item) == 2 and isinstance(item[1], int | float)
 
 
 def _checked(treebank: Any, weight: Any) -> tuple[Any, float]:

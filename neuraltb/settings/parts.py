@@ -1,5 +1,6 @@
 """The settings of each part. Flags, YAML keys, Python keywords and the reference page all come from here."""
 
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Literal
 
@@ -11,10 +12,10 @@ class Part(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _only_switches_take_yes(cls, value: object, info: ValidationInfo) -> object:
+    def _plain(cls, value: object, info: ValidationInfo) -> object:
         if isinstance(value, bool) and cls.model_fields[info.field_name or ""].annotation is not bool:
             raise ValueError("it is not a switch (in YAML, put quotes around words such as no and on)")
-        return value
+        return fspath(value) if isinstance(value, PathLike) else value
 
 
 class ReadingSettings(Part):

@@ -7,7 +7,7 @@ from neuraltb.treebank.limits import MAX_WORDS
 from neuraltb.treebank.projection import as_brackets
 from neuraltb.treebank.reading import TreebankLike, read, read_sentences, read_trees
 from neuraltb.treebank.sentence import Sentence, Text
-from neuraltb.treebank.spelling import plain, sentence_key
+from neuraltb.treebank.spelling import plain, sentence_key, text_key
 from neuraltb.treebank.summary import summarise
 from neuraltb.treebank.tree import Bracket, Tree
 
@@ -28,5 +28,6 @@ __all__ = [
     "read_trees",
     "sentence_key",
     "summarise",
+    "text_key",
     "without_indices",
 ]

@@ -20,6 +20,12 @@ def plain(word: str) -> str:
     return unicodedata.normalize("NFC", word).translate(_QUOTES).replace("''", '"')
 
 
+def text_key(words: Iterable[str]) -> str:
+    """A looser key, which is equal whatever the tokenisation, punctuation and case."""
+    text = "".join(map(plain, words)).casefold()
+    return "".join(each for each in text if unicodedata.category(each)[0] in "LMN") or text
+
+
 def sentence_key(words: Iterable[str]) -> tuple[str, ...]:
     """Make a key that is equal for the same words in any two treebanks."""
     return tuple(map(plain, words))

@@ -129,3 +129,50 @@ def test_bad_input_exits_2_before_training_and_changes_nothing(command, tmp_path
     assert messages.splitlines()[-1].startswith("neuraltb: error: ") and message in messages.splitlines()[-1]
     assert "Training" not in messages
     assert contents() == before
+
+
+def test_convert_can_learn_from_a_larger_source(command, tmp_path):
+    SOURCE[:3].write(tmp_path / "few.conllu")
+    line = "convert few.conllu --target target.mrg --source source.conllu --out - --rounds 1"
+    status, output, messages = command(line, **QUICK)
+    assert (status, len(output.splitlines())) == (0, 3) and "reverse model 1 on 94 trees" in messages
+
+
+def test_a_selector_picks_its_method_even_if_it_is_the_default_one(command):
+    assert "by the select method" in command("convert dev.mrg --model model --selector brackets --out -")[2]
+
+
+def test_a_head_finder_never_replaces_a_parser(command):
+    status, _, messages = command("heads target.mrg --paired paired.conllu --out model")
+    assert status == 2 and "holds a parser" in messages and neuraltb.load("model").reads_source
+
+
+def test_the_current_folder_is_refused_before_training(command, tmp_path, monkeypatch):
+    (tmp_path / "empty").mkdir()
+    monkeypatch.chdir("empty")
+    status, _, messages = command("train ../target.mrg --out .", **QUICK)
+    assert status == 2 and "current folder" in messages and "Training" not in messages
+
+
+def test_progress_survives_a_mistyped_encoder_and_a_conversion_with_a_model(command, tmp_path):
+    kept = tmp_path / "out.partial/parser.0.checkpoint"
+    kept.parent.mkdir()
+    kept.touch(), (kept.parent / ".neuraltb-stages").touch()
+    assert command("train target.mrg --out out --encoder ./no/such/folder")[0] == 2
+    assert command("convert dev.mrg --model model --method direct --out out")[0] == 0
+    assert kept.exists()
+
+
+@pytest.mark.parametrize("line", ["inspect ~nobody-here/ptb", "parse dev.mrg --model ~nobody-here --out -"])
+def test_a_mistyped_home_is_a_missing_path(command, line):
+    status, _, messages = command(line)
+    assert status == 2 and "no such" in messages
+
+
+def test_text_with_numbers_in_it_is_not_taken_for_conll(command, tmp_path):
+    (tmp_path / "in.txt").write_text("The dog sleeps .\n1 of the mice died at 0 days old .\n")
+    assert len(command("parse in.txt --model model --out -")[1].splitlines()) == 2
+
+
+def test_utf16_as_the_encoding_leaves_ascii_files_alone(command):
+    assert command("inspect dev.mrg --encoding utf-16")[0] == 0

@@ -166,3 +166,8 @@ def test_nltk_trees_go_wherever_a_path_does(capsys):
         t.words for t in TEST[:3]
     ]
     assert "too few source trees" in capsys.readouterr().err
+
+
+def test_auto_does_not_trust_a_converter_that_saw_a_handful_of_trees(capsys):
+    neuraltb.convert(SOURCE[:5], model=neuraltb.train(TARGET[:20], source=SOURCE[:5], rounds=1, **QUICK))
+    assert "informed method: the model saw only 5 source trees" in capsys.readouterr().err

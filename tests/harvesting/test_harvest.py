@@ -42,6 +42,10 @@ def test_blocks_end_sentences_and_inline_tags_do_not():
     assert blocks(html + "<p hidden>x<b hidden>y</b></p><noscript>z</noscript>") == [
         "One two", "Café open", "Next", "tail", "a", "b", "c",
     ]  # fmt: skip
+    notes = (
+        '<p>Born in 1815.<sup><a href="#n">[1]</a></sup>[2] <i style="display:none">x</i>Then m<sup>2</sup>'
+    )
+    assert blocks(notes) == ["Born in 1815. Then m2"]
     assert blocks("<div>" * 3000 + "deep") == ["deep"]
 
 
@@ -84,6 +88,12 @@ def test_a_pattern_passes_through_other_words():
     )
     expected = (("born", "*", "1815"), ("born", "ada"))
     assert pattern_of(with_verb, words, governors) == pattern_of(without, words, governors) == expected
+
+
+def test_an_abbreviation_matches_inside_a_sentence_and_at_its_end(model, heads, tmp_path):
+    (tmp_path / "a.txt").write_text("Ada left Acme Inc. in May.\n\nAda joined Acme Inc.")
+    _, [funnel] = neuraltb.harvest([{"keywords": ["Ada", "Acme Inc."]}], tmp_path, model=model, heads=heads)
+    assert funnel["sentences"] == 2
 
 
 def test_the_command(model_folder, heads, pages, tmp_path, capsys):

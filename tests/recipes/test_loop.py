@@ -37,7 +37,7 @@ def script_dev_f1(monkeypatch, *scores):
 
 
 @pytest.mark.parametrize(
-    ("scores", "kept"), [((50, 60, 70, 80), 3), ((50, 60, 55), 1), ((50, 60, 60), 2), ((50, 40), 0)]
+    ("scores", "kept"), [((50, 60, 70, 80), 3), ((50, 60, 55), 1), ((50, 60, 60), 1), ((50, 40), 0)]
 )
 def test_it_goes_on_while_dev_f1_rises_and_hands_back_the_best(config, monkeypatch, scores, kept):
     script_dev_f1(monkeypatch, *scores)
@@ -138,3 +138,13 @@ def test_trees_are_weighted_and_pruned_by_confidence_or_agreement():
     assert kept(trust="agreement") == [(agrees, 1), (differs, 0.5)]
     assert kept(trust="agreement", prune=0.5) == [(agrees, 1)]
     assert kept(trust="equal", prune=0.5) == [(differs, 1)]
+
+
+def test_raw_text_alone_is_self_trained_on_without_repeats_or_development_sentences(config, capsys):
+    config.write_text("target: target.mrg\ndev: dev.mrg\nraw: raw.txt\niterations: 1")
+    retokenised = "-".join(DEV[0].words).upper()
+    (config.parent / "raw.txt").write_text(f"Cats sleep. Cats sleep.\n\n{retokenised}\n\n{'so ' * 101}")
+    assert main(["run", str(config), "--out", str(config.parent / "out"), *flags(QUICK)]) == 0
+    results = json.loads((config.parent / "out/results.json").read_text())
+    assert results["iterations"][0]["trees"] == {"raw text": 1}
+    assert "Left out 2 raw sentences" in capsys.readouterr().err

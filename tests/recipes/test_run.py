@@ -134,3 +134,13 @@ def test_pairs_are_made_up_only_where_they_lack(unpaired, source, stages, capsys
     target = sorted(TARGET, key=lambda each: sentence_key(each.words) not in keys)[: 20 + unpaired]
     assert neuraltb.train(target, paired=PAIRED[:20], source=source, **QUICK).reads_source
     assert trained(capsys) == stages
+
+
+def test_empty_trees_from_blank_lines_are_not_trained_on(model):
+    assert len(corpora(target=TARGET, extra=(model.parse([["Hello"], []]), TEST)).extra) == 31
+
+
+def test_function_tags_leave_the_output_but_not_the_retraining(again, capsys):
+    neuraltb.run(again / "run.yaml", again / "out", function_tags=False)
+    assert trained(capsys) == []
+    assert not neuraltb.inspect(again / "out/converted.mrg")["function_tags"]

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from safetensors.numpy import load_file, save
 
+from neuraltb.console import say
 from neuraltb.files import atomic_folder
 from neuraltb.model.heads.features import TEMPLATES, View, arc, cohead, reachable
 from neuraltb.model.heads.maxent import Facts, Maxent
@@ -75,7 +76,8 @@ class HeadFinder:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write a folder of JSON and safetensors, which `load_heads` opens."""
-        check_model_output(Path(folder).expanduser())
+        if check_model_output(folder, KIND):
+            say(f"Replacing the head finder in {folder}.")
         models = {name: {"classes": m.classes, "features": m.features} for name, m in self.models.items()}
         with atomic_folder(folder) as draft:
             write_manifest(draft, KIND, {"root_relation": self.root_relation, "models": models})

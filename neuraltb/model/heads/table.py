@@ -26,9 +26,9 @@ class HeadTable:
     rules: Mapping[str, Sequence[Rule]]
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> "HeadTable":
+    def read(cls, path: str | os.PathLike[str], encoding: str | None = None) -> "HeadTable":
         rules: dict[str, list[Rule]] = {}
-        for number, line in enumerate(read_text(path).split("\n"), 1):
+        for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
             cells = line.split()
             if not cells or cells[0].startswith("#"):
                 continue

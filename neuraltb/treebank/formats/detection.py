@@ -42,7 +42,10 @@ def detect(text: str) -> Detected | None:
         if auto.OPENING.match(text, start):
             return Detected("auto", prose_end)
         if _ROW.match(text, start):
-            return Detected("conllu", prose_end) if _mostly_rows(_sample(text, start)) else fallback
+            sample = _sample(text, start)
+            # With spaces between its columns, one row could be a sentence that has two numbers in it.
+            sure = "\t" in line or (len(sample) > 1 and bool(_ROW.match(sample[1])) and sample[1][:2] == "2 ")
+            return Detected("conllu", prose_end, sure) if _mostly_rows(sample) else fallback
         if _SQUARE.match(line):
             return Detected("tsinghua", prose_end) if _mostly_tagged(_sample(text, start)) else fallback
         if not prose_lines and line.startswith(("(", ")")) and not _COPYRIGHT.match(line):

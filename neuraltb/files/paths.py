@@ -1,0 +1,9 @@
+"""Paths as people type them."""
+
+import os
+from pathlib import Path
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """Expand `~`. Where `Path.expanduser` would raise, as on `~typo/x`, the path stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
