@@ -16,6 +16,9 @@ def say(message: str) -> None:
 @contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
     """Show a bar in a terminal or notebook, and nothing in a log file. Yields the function that moves it."""
+    if not (console.is_terminal or console.is_jupyter):
+        yield lambda steps: None
+        return
     with Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -24,7 +27,6 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
         console=console,
         transient=True,
         redirect_stdout=False,
-        disable=not (console.is_terminal or console.is_jupyter),
     ) as bar:
         task = bar.add_task(description, total=total)
         yield lambda steps: bar.advance(task, steps)

@@ -18,7 +18,7 @@ Keys = NDArray[np.int64]
 LONGEST_RUN = 12  # A longer run from the middle of a node is not described, so that lists stay linear.
 
 # A *run* is some neighbouring children of one node, or all of them. `side` is where it lies from the node's
-# head, and `shape` adds which of the node's edges it reaches. `before` and `after` are the siblings beside it.
+# head, and `shape` adds which of its edges it reaches. `before` and `after` are the siblings beside it.
 _TEMPLATES = """
     side, shape, shape single, shape stem, shape tag, shape word, shape label, shape label stem,
     shape label single, shape tag single, shape word single, shape label tag, shape label parent_stem,
