@@ -1,8 +1,7 @@
 """Whether one output is really better than another: a paired bootstrap over sentences."""
 
 from dataclasses import asdict, dataclass
-
-import numpy as np
+from typing import Any
 
 from neuraltb.evaluation.score import Score
 
@@ -40,6 +39,8 @@ class Difference:
 
 def compare(one: Score, other: Score) -> Difference:
     """Resample the sentences, the same ones for both outputs. The seed is fixed, and so is the result."""
+    import numpy as np  # Here, so that importing the package stays quick.
+
     # Sentences with equal counts can stand for each other, so a large set costs little more than a small one.
     rows, repeats = np.unique(np.hstack([one.by_sentence, other.by_sentence]), axis=0, return_counts=True)
     random, size = np.random.default_rng(0), repeats.sum()
@@ -51,6 +52,6 @@ def compare(one: Score, other: Score) -> Difference:
     return Difference(one.f1 - other.f1, low, high, min(2 * (rarer_side + 1) / (SAMPLES + 1), 1.0), other.f1)
 
 
-def _f1(counts: np.ndarray) -> np.ndarray:
+def _f1(counts: Any) -> Any:
     matched, gold, predicted = counts.T
-    return 200 * matched / np.maximum(gold + predicted, 1)
+    return 200 * matched / (gold + predicted).clip(min=1)

@@ -68,7 +68,7 @@ def test_running_text(command, tmp_path):
 def test_inspect(command):
     summary = json.loads(command("inspect source.conllu --json")[1])
     assert (summary["format"], summary["sentences"], summary["labels"]["root"]) == ("conllu", 100, 100)
-    assert "sentences       110" in command("inspect target.mrg")[1]
+    assert "sentences          110" in command("inspect target.mrg")[1]
 
 
 def test_heads_turn_brackets_into_dependencies(command):

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -63,7 +64,9 @@ def unbroken():
 
 
 def stopped(arguments, stages, stop):
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.PIPE, text=True) as child:
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A background job ignores it.
+    line = [*COMMAND, *map(str, arguments)]
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c) as child:
         while not list(stages.glob("*.checkpoint")):
             assert child.poll() is None, child.stderr.read()
             time.sleep(0.01)

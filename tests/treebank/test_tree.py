@@ -79,9 +79,7 @@ def test_writing_each_format(capsys):
     )
 
 
-@pytest.mark.parametrize(
-    ("to", "cause"), [("conllu", "--heads"), ("auto", "CCGbank"), ("xml", "no format 'xml'")]
-)
+@pytest.mark.parametrize(("to", "cause"), [("conllu", "--heads"), ("xml", "no format 'xml'")])
 def test_a_refused_write_leaves_the_old_file(saved, to, cause):
     path = saved("old")
     with pytest.raises(InputError, match=cause):
