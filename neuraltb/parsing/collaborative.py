@@ -19,8 +19,8 @@ from neuraltb.model.parser import Parser
 from neuraltb.treebank import Tree
 
 CONFIDENT = 0.5
-WEIGHT = 0.7  # Below 1, since parsers tend to go wrong in the same places.
-WEIGHTS_TRIED = (0.0, 0.2, 0.35, 0.5, 0.7, 1.0, 1.4)
+WEIGHT = 0.4  # Below 1, since parsers tend to go wrong in the same places.
+WEIGHTS_TRIED = (0.0, 0.2, 0.3, 0.4, 0.55, 0.7, 1.0, 1.4)
 
 Words = tuple[str, ...]
 
