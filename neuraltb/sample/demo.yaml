@@ -5,6 +5,6 @@ test: test.mrg
 source: source.conllu
 encoder: none
 width: 128
-epochs: 24
+epochs: 18
 rounds: 1
 iterations: 1
