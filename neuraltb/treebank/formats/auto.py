@@ -18,7 +18,7 @@ from neuraltb.treebank.formats.nodes import NEVER_CLOSED, ONE_TOO_MANY, Node, fl
 from neuraltb.treebank.limits import check_size
 from neuraltb.treebank.tree import Tree
 
-OPENING = re.compile(r"(?:ID=[^\n]*+\s*+){0,50}\(<[TL][ \t]")
+OPENING = re.compile(r"(?:ID=[^\n]*+\s*+){0,50}\(<[TL]\s|ID=[^\n]*+\s*+[^\n]{0,2000}?<[TL]\s")
 _TOKEN = re.compile(
     r"""\s*+ (?: \(<T \s++ (?P<label>\S++) (?:\s++\S++)??
           \s++ (?P<head>\d{1,9}) \s++ (?P<count>\d{1,9}) \s*+ >

@@ -86,6 +86,11 @@ def test_damage_is_refused_or_skipped(tmp_path, damaged, message):
     assert len(read(tmp_path, CCGBANK + damaged + CCGBANK, skip_bad=True)) == 2
 
 
+def test_a_damaged_first_derivation_is_not_taken_for_a_header(tmp_path):
+    with pytest.raises(InputError, match="in:2: this is not a node"):
+        read(tmp_path, CCGBANK.replace("(<T", "x<T", 1) + CCGBANK)
+
+
 def test_features_are_not_taken_for_function_tags():
     assert category(r"S[mod=nm]\NP[case=ga]") == r"S[mod=nm]\NP[case=ga]"
 
