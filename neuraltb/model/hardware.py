@@ -46,6 +46,8 @@ def choose_hardware(settings: HardwareSettings) -> Hardware:
         raise InputError(f"there is no device {name} here, or this build of torch cannot use it")
     if settings.precision == "fp16" and device.type == "cpu":
         raise InputError("precision fp16 needs a GPU; a CPU takes fp32 or bf16")
+    if settings.precision == "bf16" and device.type == "cpu" and _native_precision(device) != "bf16":
+        raise InputError("this CPU does not compute in bf16: take precision fp32 or auto")
     return Hardware(device, _native_precision(device) if settings.precision == "auto" else settings.precision)
 
 
@@ -54,5 +56,7 @@ def _native_precision(device: torch.device) -> str:
     if device.type == "cuda":
         return "bf16" if torch.cuda.get_device_capability(device) >= (8, 0) else "fp16"
     if device.type == "cpu" and torch.cpu._is_avx512_bf16_supported():
-        return "bf16"
+        # The LSTM needs oneDNN's kernels, which a build or ONEDNN_MAX_CPU_ISA may rule out.
+        has_kernels = torch.backends.mkldnn.is_available() and torch.ops.mkldnn._is_mkldnn_bf16_supported()
+        return "bf16" if has_kernels else "fp32"
     return "fp32"

@@ -8,6 +8,7 @@ from neuraltb.chart import span_count
 from neuraltb.errors import InputError
 from neuraltb.model import hardware
 from neuraltb.model.example import Example
+from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.network import BiLSTM
 from neuraltb.settings import HardwareSettings, ModelSettings
 from neuraltb.training.module import weighted_loss
@@ -48,6 +49,10 @@ def test_the_loss_and_its_gradient_stay_on_the_device(model):
 
 
 def test_bf16_trains_and_parses():
+    if choose_hardware(HardwareSettings(device="cpu")).precision != "bf16":
+        with pytest.raises(neuraltb.InputError, match="does not compute in bf16"):
+            neuraltb.train(TARGET[:10], **QUICK | {"precision": "bf16"})
+        return
     parser = neuraltb.train(TARGET[:10], dev=DEV[:2], **QUICK | {"precision": "bf16"})
     assert parser.parse(TEST[:2])[1].words == TEST[1].words
 
@@ -76,6 +81,8 @@ def test_a_gpu_gets_its_own_precision_and_encoder(monkeypatch, capability, preci
 @pytest.mark.parametrize(("native", "precision"), [(True, "bf16"), (False, "fp32")])
 def test_a_cpu_takes_bf16_only_if_it_has_it(monkeypatch, native, precision):
     monkeypatch.setattr(torch.cpu, "_is_avx512_bf16_supported", lambda: native)
+    monkeypatch.setattr(torch.ops.mkldnn, "_is_mkldnn_bf16_supported", lambda: True)
+    monkeypatch.setattr(torch.backends.mkldnn, "is_available", lambda: True)
     chosen = hardware.choose_hardware(HardwareSettings(device="cpu"))
     assert chosen.precision == precision
     assert chosen.default_encoder == "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
