@@ -93,8 +93,9 @@ def prepare(sentences: Treebank[Sentence], options: Options, target: Scheme) -> 
             method = owner
     if method == "auto" and settings.model_fields_set & {"selector", "k"}:  # Even with their default values.
         method = "select"
-    categories = {name for chain in target.chains for name in chain}
-    label_map = read_label_map(settings.label_map, categories, encoding) if settings.label_map else None
+    label_map = (
+        read_label_map(settings.label_map, target.categories, encoding) if settings.label_map else None
+    )
     heads = load_heads(settings.heads, encoding) if settings.heads else None
     check_selection(sentences, settings, heads)
     return Conversion(sentences, settings, method, label_map, heads)

@@ -60,6 +60,10 @@ class Scheme:
         )
 
     @cached_property
+    def categories(self) -> frozenset[str]:
+        return frozenset(name for chain in self.chains for name in chain)
+
+    @cached_property
     def chain_numbers(self) -> dict[Chain, int]:
         return {chain: number for number, chain in enumerate(self.chains)}
 

@@ -89,9 +89,8 @@ class _Search:
         """Trees that meet the brackets, and may meet the relations."""
         forest = self.forest
         yield forest.safest(self.terms.clamp(min=0))
-        for derivation in chart.k_best(forest.shaped(forest.scores), forest.batch.lengths, LIKELIEST_TRIED)[
-            0
-        ]:
+        [likeliest] = chart.k_best(forest.shaped(forest.scores), forest.batch.lengths, LIKELIEST_TRIED)
+        for derivation in likeliest:
             yield Nodes(*(torch.as_tensor(part, device=forest.scores.device) for part in derivation[1:]))
         if self.heads is not None:
             yield from self._repaired(self.heads)

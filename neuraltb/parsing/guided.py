@@ -33,7 +33,7 @@ def consult(
 
 def check_labels(constraints: Sequence[Constraints], parser: Parser) -> None:
     """A label that the model lacks is a slip, which forbidding would hide."""
-    known = {name for chain in parser.network.batcher.scheme.chains for name in chain}
+    known = parser.network.batcher.scheme.categories
     for each in constraints:
         if unknown := [span.label for span in each.require + each.forbid if span.label not in (None, *known)]:
             listed = ", ".join(sorted(known)[:40])
