@@ -3,10 +3,23 @@
 The names in `__all__` are the public interface; every other module and name is internal.
 """
 
+from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from neuraltb.api import convert, evaluate, export, harvest, heads, inspect, load, parse, run, train
+from neuraltb.api import (
+    convert,
+    evaluate,
+    export,
+    harvest,
+    heads,
+    inspect,
+    lightning,
+    load,
+    parse,
+    run,
+    train,
+)
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score
 from neuraltb.treebank import Bracket, DependencyTree, Tree, Treebank, read
@@ -14,6 +27,8 @@ from neuraltb.treebank import Bracket, DependencyTree, Tree, Treebank, read
 if TYPE_CHECKING:
     from neuraltb.model.heads import HeadFinder
     from neuraltb.model.parser import Parser
+    from neuraltb.training.data import TreebankDataModule
+    from neuraltb.training.module import ParserModule
 
 __version__ = version("neuraltb")
 __all__ = [
@@ -22,15 +37,18 @@ __all__ = [
     "HeadFinder",
     "InputError",
     "Parser",
+    "ParserModule",
     "Score",
     "Tree",
     "Treebank",
+    "TreebankDataModule",
     "convert",
     "evaluate",
     "export",
     "harvest",
     "heads",
     "inspect",
+    "lightning",
     "load",
     "parse",
     "read",
@@ -39,14 +57,16 @@ __all__ = [
 ]
 
 
+_HEAVY = {
+    "HeadFinder": "model.heads",
+    "Parser": "model.parser",
+    "ParserModule": "training.module",
+    "TreebankDataModule": "training.data",
+}
+
+
 def __getattr__(name: str) -> Any:
-    """The model classes load torch or Numba, so they are imported only when asked for."""
-    if name == "Parser":
-        from neuraltb.model.parser import Parser
-
-        return Parser
-    if name == "HeadFinder":
-        from neuraltb.model.heads import HeadFinder
-
-        return HeadFinder
-    raise AttributeError(f"module 'neuraltb' has no attribute {name!r}")
+    """These classes load torch or Numba, so they are imported only when asked for."""
+    if name not in _HEAVY:
+        raise AttributeError(f"module 'neuraltb' has no attribute {name!r}")
+    return getattr(import_module(f"neuraltb.{_HEAVY[name]}"), name)

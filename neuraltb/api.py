@@ -7,7 +7,6 @@ keys in docs/settings.md, and `config` is a YAML file of the same keys, which ke
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -17,25 +16,27 @@ from neuraltb.evaluation import Score, evaluate_files
 from neuraltb.files import check_output, expanded
 from neuraltb.harvesting.facts import read_facts
 from neuraltb.harvesting.pages import read_pages
+from neuraltb.recipes.converting import converted
 from neuraltb.recipes.corpora import load_corpora
+from neuraltb.recipes.loading import load_head_finder, load_parser
+from neuraltb.recipes.parsing import parsed
 from neuraltb.recipes.run_inputs import load_run
+from neuraltb.recipes.shards import Shard
 from neuraltb.settings import (
     ALL_PARTS,
-    CONVERT_PARTS,
     TRAIN_PARTS,
     HardwareSettings,
     HarvestSettings,
     Options,
-    PartnerSettings,
     ReadingSettings,
-    TrainingData,
 )
-from neuraltb.treebank import Tree, Treebank, TreebankLike, read, read_sentences, read_trees, summarise
-from neuraltb.treebank.constraints import read_constraints
+from neuraltb.treebank import Tree, Treebank, TreebankLike, read, read_trees, summarise
 
 if TYPE_CHECKING:
-    from neuraltb.model.heads import HeadFinder, Heads
+    from neuraltb.model.heads import HeadFinder
     from neuraltb.model.parser import Parser
+    from neuraltb.training.data import TreebankDataModule
+    from neuraltb.training.module import ParserModule
 
 PathName: TypeAlias = str | PathLike[str]
 DEMO_CONFIG = Path(__file__).parent / "sample" / "demo.yaml"
@@ -70,6 +71,35 @@ def train(
     return Training.plan(corpora, options, _path(checkpoints)).model()
 
 
+def lightning(
+    target: TreebankLike | None = None,
+    *,
+    dev: TreebankLike | None = None,
+    extra: Mapping[Any, float] | Sequence[Any] | PathName | None = None,
+    config: PathName | None = None,
+    **settings: Any,
+) -> tuple[ParserModule, TreebankDataModule]:
+    """An untrained parser and its data, as `train` would make them, for a Trainer of your own.
+
+    >>> module, data = lightning("ptb/", encoder="none")
+    >>> Trainer(max_epochs=10).fit(module, data)
+    >>> module.parser().save("model/")
+    """
+    options = Options.gather(config, {"target": target, "dev": dev, "extra": extra} | settings, TRAIN_PARTS)
+    for key in ("source", "paired", "epochs"):
+        if key in settings:
+            raise InputError(
+                f"{key} is a setting of `train`; here your Trainer runs one training of a plain parser"
+            )
+    corpora = load_corpora(options)
+
+    from neuraltb.recipes.train import Training
+    from neuraltb.training.fit import modules
+
+    training = Training.plan(corpora, options, None)
+    return modules(training.job, training.stages.hardware)
+
+
 def convert(
     source: TreebankLike,
     *,
@@ -88,29 +118,8 @@ def convert(
     >>> trees = convert("ud.conllu", target="ptb/")
     >>> trees.write("converted.mrg")
     """
-    options = Options.gather(config, {"source": learn_from, "target": target} | settings, CONVERT_PARTS)
-    if model is None and options[TrainingData].target is None:
-        raise InputError("converting needs a trained model, or a target to train one on")
-    if model is not None and (unused := options.given_for_training()):
-        raise InputError(
-            f"{unused[0]} is for training, and the model is trained already: give only one of them"
-        )
-    sentences = read(source, **options[ReadingSettings].model_dump())
-    corpora = None if model is not None else load_corpora(options)
-
-    from neuraltb.conversion.methods import prepare
-    from neuraltb.recipes.train import Training
-
-    if corpora is not None:
-        corpora = replace(corpora, source=corpora.source or sentences)
-        training = Training.plan(corpora, options, _path(checkpoints))
-        conversion = training.conversion(sentences)
-        parser = training.reader(training.stages.fit(training.job), conversion)
-    else:
-        assert model is not None
-        parser = _parser(model, options[HardwareSettings].model_dump())
-        conversion = prepare(sentences, options, parser.network.batcher.scheme)
-    return conversion.convert(parser)
+    settings |= {"source": learn_from, "target": target}
+    return Treebank(converted(source, model, config, _path(checkpoints), settings, Shard()).trees)
 
 
 def parse(
@@ -137,29 +146,9 @@ def parse(
             constraints cannot all hold is parsed without them, and says why in its `unmet`.
         heads: The head finder or head table that judges relations.
     """
-    options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
-    reading, weight = options[ReadingSettings].model_dump(), options[PartnerSettings].partner_weight
-    partners: list[Any] = list(partner) if isinstance(partner, list | tuple) else [partner] if partner else []
-    if (dev is not None) + (weight is not None) > bool(partners):
-        raise InputError(
-            "dev tunes the weight of a partner, and partner_weight fixes it: give a partner and one"
-        )
-    if constraints is not None and reading["skip_bad"]:
-        raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
-    given = read_sentences(sentences, raw=raw, language=language, **reading)
-    dev_trees = () if dev is None else read_trees(dev, **reading)
-    lengths = [len(sentence.words) for sentence in given]
-    wanted = [] if constraints is None else read_constraints(constraints, lengths, reading["encoding"])
-    if heads is None and (related := next((each for each in wanted if each.relations), None)):
-        raise InputError("relations need a head finder or a head table: give --heads", related.location)
-
-    from neuraltb.parsing.guided import check_labels, consult, parse_guided
-
-    parser, *others = (_parser(each, options[HardwareSettings].model_dump()) for each in (model, *partners))
-    check_labels(wanted, parser)
-    finder = None if heads is None else _heads(heads, reading["encoding"])
-    consensus = consult(parser, others, given, weight, dev_trees)
-    return parse_guided(parser, given, consensus, wanted, finder, function_tags)
+    settings |= {"raw": raw, "language": language, "function_tags": function_tags}
+    settings |= {"partner": partner, "dev": dev, "constraints": constraints, "heads": heads}
+    return Treebank(parsed(sentences, model, Shard(), **settings).trees)
 
 
 def harvest(
@@ -180,7 +169,7 @@ def harvest(
     options = Options.gather(None, settings, (HarvestSettings, ReadingSettings, HardwareSettings))
     reading = options[ReadingSettings]
     known = read_facts(facts, language, reading.encoding)
-    finder, parser = _heads(heads, reading.encoding), _parser(model, options[HardwareSettings].model_dump())
+    finder, parser = load_head_finder(heads, reading.encoding), load_parser(model, options[HardwareSettings])
     sentences = read_pages(pages, language, reading.encoding, reading.skip_bad)
 
     from neuraltb.harvesting.harvest import harvest_trees
@@ -189,13 +178,10 @@ def harvest(
 
 
 def load(model: PathName, *, device: str = "auto", precision: str = "auto") -> Parser:
-    """Open a model folder. It needs no network, and runs no code from the folder."""
-    options = Options({"device": device, "precision": precision}, [HardwareSettings])
-
-    from neuraltb.model.hardware import choose_hardware
-    from neuraltb.model.parser import Parser
-
-    return Parser.load(expanded(model), choose_hardware(options[HardwareSettings]))
+    """Open a model's folder, or download `owner/name` from the Hugging Face hub. No code in it is run."""
+    return load_parser(
+        model, Options({"device": device, "precision": precision}, [HardwareSettings])[HardwareSettings]
+    )
 
 
 def evaluate(
@@ -255,7 +241,7 @@ def export(
         read(treebank, encoding=encoding, skip_bad=skip_bad).write(out, to, comments)
         return
     trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad)
-    Treebank(map(_heads(heads, encoding).dependencies, trees)).write(out, to)
+    Treebank(map(load_head_finder(heads, encoding).dependencies, trees)).write(out, to)
 
 
 def heads(
@@ -272,16 +258,6 @@ def heads(
     from neuraltb.model.heads import learn_heads
 
     return learn_heads(trees, twins)
-
-
-def _parser(model: Parser | PathName, hardware: dict[str, Any]) -> Parser:
-    return load(model, **hardware) if isinstance(model, str | PathLike) else model
-
-
-def _heads(heads: HeadFinder | PathName, encoding: str | None) -> Heads:
-    from neuraltb.model.heads import load_heads
-
-    return load_heads(heads, encoding) if isinstance(heads, str | PathLike) else heads
 
 
 def _path(name: PathName | None) -> Path | None:

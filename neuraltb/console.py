@@ -6,17 +6,20 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
+from neuraltb import team
+
 console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def say(message: str) -> None:
-    console.print(message)
+    if team.rank == 0:
+        console.print(message)
 
 
 @contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
     """Show a bar in a terminal or notebook, and nothing in a log file. Yields the function that moves it."""
-    if not (console.is_terminal or console.is_jupyter):
+    if team.rank or not (console.is_terminal or console.is_jupyter):
         yield lambda steps: None
         return
     with Progress(

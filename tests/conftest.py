@@ -9,6 +9,14 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_runtest_setup(item):
+    if marker := item.get_closest_marker("cuda"):
+        import torch
+
+        if torch.cuda.device_count() < (cards := marker.kwargs.get("cards", 1)):
+            pytest.skip(f"it needs {cards} CUDA device(s)")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The public benchmark treebanks, which are no part of the repository."""

@@ -44,7 +44,11 @@ def make_encoder(folder, family="bert", positions=34):
     wrapper.save_pretrained(folder)
     shape = {"hidden_size": 16, "num_hidden_layers": 2, "num_attention_heads": 2, "vocab_size": len(pieces)}
     shape |= {"d_ff": 16, "d_kv": 8} if family == "t5" else {"max_position_embeddings": positions}
-    shape |= {"intermediate_size": 16} if "bert" in family else {}
+    shape |= (
+        {"intermediate_size": 16, "hidden_dropout_prob": 0, "attention_probs_dropout_prob": 0}
+        if "bert" in family
+        else {}
+    )
     torch.manual_seed(0)
     config = transformers.AutoConfig.for_model(family, pad_token_id=1, **shape)
     transformers.AutoModel.from_config(config).save_pretrained(folder)

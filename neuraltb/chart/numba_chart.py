@@ -6,11 +6,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from neuraltb.chart.compiling import compiled
 from neuraltb.chart.spans import span_index, span_offsets
 
-packed_index = njit(cache=True, nogil=True)(span_index)
+packed_index = compiled(span_index)
 
 # exp(-gap) for whole gaps. A term further than this below the largest is lost in a float64 sum anyway.
 _FAR = 63
@@ -37,7 +37,7 @@ def marginals(scores: np.ndarray, lengths: Sequence[int]) -> tuple[np.ndarray, n
     return np.array(log_partitions), probabilities
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def viterbi(scores: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Fill the chart in the max semiring. Returns `item`, `tail`, and each row's best split [start, end]."""
     item, tail = np.zeros((n + 1, n + 1)), np.zeros((n + 1, n + 1))
@@ -57,7 +57,7 @@ def viterbi(scores: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndar
     return item, tail, splits
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _best_tree(scores: np.ndarray, n: int, chosen: np.ndarray) -> None:
     splits = viterbi(scores, n)[2]
     stack = [(0, n, True)]
@@ -71,20 +71,20 @@ def _best_tree(scores: np.ndarray, n: int, chosen: np.ndarray) -> None:
             stack.append((split, end, False))
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _factor(log_weight: float) -> tuple[float, float]:
     """Write a weight as exp(power) * mantissa, with a whole power."""
     power = np.floor(log_weight)
     return power, 0.0 if log_weight == -np.inf else np.exp(log_weight - power)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _decay(gap: float) -> float:
     # Written so that a NaN from a diverged model also lands inside the table.
     return _DECAY[np.uint64(np.int64(gap if gap < _FAR else _FAR))]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def _inside_outside(scores: np.ndarray, n: int, probabilities: np.ndarray) -> float:
     """Fill in one sentence's marginals and return its log partition.
 
@@ -132,7 +132,7 @@ def _inside_outside(scores: np.ndarray, n: int, probabilities: np.ndarray) -> fl
     return scores[n - 1] + row_power[n - 1] + np.log(row_mantissa[n - 1])
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _sum_splits(
     first_power: np.ndarray, first_mantissa: np.ndarray, rest_power: np.ndarray, rest_mantissa: np.ndarray
 ) -> tuple[float, float]:

@@ -9,8 +9,8 @@ import heapq
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from neuraltb.chart.compiling import compiled
 from neuraltb.chart.numba_chart import packed_index, viterbi
 from neuraltb.chart.spans import Derivation, span_offsets
 
@@ -24,7 +24,7 @@ def k_best(scores: np.ndarray, lengths: Sequence[int], k: int) -> list[list[Deri
     ]
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _k_best(
     scores: np.ndarray, best: np.ndarray, n: int, k: int
 ) -> list[tuple[float, np.ndarray, np.ndarray]]:
@@ -67,7 +67,7 @@ def _k_best(
     return found
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _next_best(options: np.ndarray, taken: int) -> tuple[int, float]:
     """The option after `taken` in a stable descending sort, and what it loses: infinity if none."""
     following, value = 0, -np.inf

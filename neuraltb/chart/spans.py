@@ -1,6 +1,7 @@
 """The packed order of spans: by start, then by end, as `np.triu_indices(n + 1, 1)` lists them."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,8 +36,14 @@ def span_index(start: Any, end: Any, n: Any) -> Any:
 
 
 def span_bounds(n: int) -> tuple[np.ndarray, np.ndarray]:
-    """The starts and the ends of all the spans of `n` words, in packed order."""
+    """The starts and the ends of all the spans of `n` words, in packed order. They are read-only."""
+    return _bounds(n) if n <= 100 else _bounds.__wrapped__(n)
+
+
+@cache
+def _bounds(n: int) -> tuple[np.ndarray, np.ndarray]:
     starts, ends = np.triu_indices(n + 1, 1)
+    starts.flags.writeable = ends.flags.writeable = False
     return starts, ends
 
 

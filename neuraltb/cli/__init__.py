@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from neuraltb.cli.arguments import argument_parser
+from neuraltb.cli.launching import processes_for
 from neuraltb.console import say
 from neuraltb.errors import InputError
 
@@ -18,7 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # As an exception, so that half-written outputs are cleared away.
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
-        command(**arguments)
+        with processes_for(command.__name__, arguments):
+            command(**arguments)
     except InputError as error:
         say(f"neuraltb: error: {error}")
         return 2

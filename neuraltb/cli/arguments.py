@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any, Literal, get_args, get_origin
 
 from neuraltb.cli import commands
+from neuraltb.cli.launching import SHARED_COMMANDS
 from neuraltb.settings import (
     ALL_PARTS,
     CONVERT_PARTS,
@@ -96,7 +97,7 @@ def argument_parser() -> ArgumentParser:
     parse.add_argument("--dev", metavar="PATH", help="trees on which to tune the partners' weight")
     parse.add_argument("--constraints", metavar="FILE", help="brackets and relations to meet, as JSON Lines")
     parse.add_argument("--heads", metavar="MODEL", help=_HEADS_HELP)
-    _add_settings(parse, [PartnerSettings, HardwareSettings, ReadingSettings])
+    _add_settings(parse, [PartnerSettings, HardwareSettings, ReadingSettings], without={"workers"})
 
     evaluate = command(commands.evaluate)
     evaluate.add_argument("gold", metavar="GOLD", help="the true trees")
@@ -144,7 +145,16 @@ def argument_parser() -> ArgumentParser:
     harvest.add_argument("--language", metavar="CODE", help="the language of the pages (default: en)")
     harvest.add_argument("--comments", action="store_true", help="write each sentence's page above its tree")
     harvest.add_argument("--json", action="store_true", dest="as_json", help="print the funnels as JSON")
-    _add_settings(harvest, [HarvestSettings, HardwareSettings, ReadingSettings])
+    _add_settings(harvest, [HarvestSettings, HardwareSettings, ReadingSettings], without={"workers"})
+
+    for name in SHARED_COMMANDS:
+        subparsers.choices[name].add_argument(
+            "--devices", metavar="N", help="share the work between N processes here, each with its own GPU"
+        )
+    for each in (convert, parse):
+        each.add_argument(
+            "--shard", metavar="I/N", help="do only part I of N, counted from 0, for array jobs"
+        )
     return parser
 
 

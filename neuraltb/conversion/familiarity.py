@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from neuraltb.conversion.direct import convert_directly
-from neuraltb.conversion.learned import convert_learned
+from neuraltb.conversion.learned import learned_decoder
+from neuraltb.conversion.sources import convert_with
 from neuraltb.evaluation import Counts, count_brackets
 from neuraltb.guidance.geometry import NO_UNIT, geometry
-from neuraltb.model.parser import Parser
-from neuraltb.treebank import Tree, category
+from neuraltb.model.parser import Parser, unguided
+from neuraltb.treebank import Sentence, Tree, as_brackets, category
 
 FEWEST_TO_LEARN_FROM = 50
 SAMPLE_SENTENCES = 200
@@ -29,10 +29,10 @@ def source_profile(sources: Sequence[Tree]) -> dict[str, Any]:
     }
 
 
-def doubt(parser: Parser, sources: Sequence[Tree]) -> str | None:
+def doubt(parser: Parser, sources: Sequence[Sentence]) -> str | None:
     """Say why the parser's converter should not be used on `sources`, if it should not."""
     assert parser.converter is not None
-    sample = sources[:: -(-len(sources) // SAMPLE_SENTENCES)]
+    sample = [as_brackets(each) for each in sources[:: -(-len(sources) // SAMPLE_SENTENCES)]]
     profile = parser.converter.record["source"]
     if profile["trees"] < FEWEST_TO_LEARN_FROM:
         return f"the model saw only {profile['trees']} source trees"
@@ -44,7 +44,9 @@ def doubt(parser: Parser, sources: Sequence[Tree]) -> str | None:
 
     # Familiar labels may still mean something else. The plain parser knows how far it expects to agree with
     # the truth, and a good conversion stands in for the truth.
-    parsed, converted = convert_directly(parser, sample), convert_learned(parser, sample)
+    parsed, converted = (
+        convert_with(each, parser, sample) for each in (unguided(False), learned_decoder(parser))
+    )
     counts = Counts.total(count_brackets(*pair, frozenset()) for pair in zip(parsed, converted, strict=True))
     expected = 100 * sum((tree.confidence or 0) * len(tree.brackets) for tree in parsed) / max(counts.gold, 1)
     if counts.f1 < expected * (1 - MOST_SHORTFALL - _noise(counts.gold)):

@@ -5,22 +5,25 @@ from dataclasses import replace
 
 from torch import Tensor
 
+from neuraltb.conversion.sources import source_example, source_trees
 from neuraltb.guidance.fixed import PAPER_BOOST, PAPER_PENALTY, FixedGuidance
 from neuraltb.guidance.label_map import LabelMap, learn_label_map
 from neuraltb.guidance.scored import Scored, guidance_sample
 from neuraltb.guidance.self_set import estimate_guidance
 from neuraltb.model.decoding import Forest
-from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser
+from neuraltb.model.parser import Decoder, Parser
 from neuraltb.settings import ConversionSettings
-from neuraltb.treebank import Tree, as_brackets
+from neuraltb.treebank import Sentence, Tree
 
 
-def convert_informed(
-    parser: Parser, sources: Sequence[Tree], settings: ConversionSettings, label_map: LabelMap | None = None
-) -> list[Tree]:
-    examples = [Example(source.words, guide=source) for source in sources]
-    guidance = _guidance(parser, examples, settings, label_map)
+def informed_decoder(
+    parser: Parser,
+    sources: Sequence[Sentence],
+    settings: ConversionSettings,
+    label_map: LabelMap | None = None,
+) -> Decoder:
+    """The guidance is set from a sample of `sources`."""
+    guidance = _guidance(parser, sources, settings, label_map)
 
     def decode(forest: Forest) -> list[Tree]:
         guided = replace(forest, scores=guidance(_scored(forest)))
@@ -28,17 +31,17 @@ def convert_informed(
         nodes = guided.likeliest() if settings.fixes_guidance else guided.safest()
         return guided.trees(nodes, settings.function_tags)
 
-    return parser.decode(examples, decode, "Converting")
+    return decode
 
 
 def _guidance(
-    parser: Parser, examples: Sequence[Example], settings: ConversionSettings, label_map: LabelMap | None
+    parser: Parser, sources: Sequence[Sentence], settings: ConversionSettings, label_map: LabelMap | None
 ) -> Callable[[Scored], Tensor]:
     chains = parser.network.batcher.scheme.chains
 
     def sample() -> list[Scored]:
-        spread = [examples[at] for at in guidance_sample([len(each.words) for each in examples], len(chains))]
-        return [scored for _, scored in parser.scan(spread, _scored, "Setting the guidance")]
+        chosen = guidance_sample([len(each.words) for each in sources], len(chains))
+        return parser.scan([source_example(sources[at]) for at in chosen], _scored, "Setting the guidance")
 
     if not settings.fixes_guidance:
         return estimate_guidance(sample())
@@ -51,6 +54,4 @@ def _guidance(
 
 
 def _scored(forest: Forest) -> Scored:
-    return Scored(
-        [as_brackets(example.guide) for example in forest.batch.examples if example.guide], forest.scores
-    )
+    return Scored(source_trees(forest), forest.scores)

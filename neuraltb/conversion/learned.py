@@ -7,10 +7,11 @@ import torch
 from torch import Tensor
 
 from neuraltb import chart
+from neuraltb.conversion.sources import source_trees
 from neuraltb.model.batch import gold_nodes
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser
+from neuraltb.model.parser import Decoder, Parser
 from neuraltb.training.calibration import reachable_sample
 from neuraltb.training.linear import minimise
 from neuraltb.treebank import Tree
@@ -21,17 +22,19 @@ POOL_PRIOR = 10.0
 MOST_POOL_SCORES = 15_000_000
 
 
-def convert_learned(parser: Parser, sources: Sequence[Tree], function_tags: bool = True) -> list[Tree]:
+def learned_decoder(parser: Parser, function_tags: bool = True) -> Decoder:
     assert parser.converter is not None
     pool = parser.converter.record.get("pool", NETWORK_POOL)
 
     def decode(plain: Forest) -> list[Tree]:
         forest, opinions = _opinions(parser, plain)
-        scores = sum(weight * each for weight, each in zip(pool, opinions, strict=True))
-        pooled = replace(forest, scores=scores + _mask(plain))
+        scores = opinions[0].mul_(pool[0])
+        for weight, each in zip(pool[1:], opinions[1:], strict=True):
+            scores.add_(each, alpha=weight)
+        pooled = replace(forest, scores=forest.network.without_inner_blanks(scores, forest.batch.layout))
         return pooled.trees(pooled.safest(), function_tags)
 
-    return parser.decode([Example(source.words, source) for source in sources], decode, "Converting")
+    return decode
 
 
 def fit_pool(parser: Parser, pairs: Sequence[Example]) -> list[float]:
@@ -41,7 +44,11 @@ def fit_pool(parser: Parser, pairs: Sequence[Example]) -> list[float]:
     size = len(scheme.chains) * sum(chart.span_count(len(pair.words)) for pair in sample)
     batches = parser.scan(
         sample[:: size // MOST_POOL_SCORES + 1],
-        lambda plain: (plain.batch, torch.stack(_opinions(parser, plain)[1], -1), _mask(plain)),
+        lambda plain: (
+            plain.batch,
+            torch.stack(_opinions(parser, plain)[1], -1),
+            gold_nodes(plain.batch.examples, scheme),
+        ),
         "Weighing the models",
     )
     prior = torch.tensor(POOL, device=parser.hardware.device)
@@ -49,10 +56,10 @@ def fit_pool(parser: Parser, pairs: Sequence[Example]) -> list[float]:
 
     def loss_and_gradients() -> Tensor:
         loss = POOL_PRIOR * (pool - prior).square().sum()
-        for _, (batch, opinions, mask) in batches:
-            scores = opinions @ pool + mask
+        for batch, opinions, truth in batches:
+            scores = parser.network.without_inner_blanks(opinions @ pool, batch.layout)
             loss = loss + chart.log_partition(scores.logsumexp(-1), batch.lengths).sum()
-            loss = loss - scores[gold_nodes(batch.examples, scheme)].sum()
+            loss = loss - scores[truth].sum()
         [pool.grad] = torch.autograd.grad(loss, pool)
         return loss.detach()
 
@@ -61,17 +68,17 @@ def fit_pool(parser: Parser, pairs: Sequence[Example]) -> list[float]:
 
 
 def _opinions(parser: Parser, plain: Forest) -> tuple[Forest, list[Tensor]]:
-    """The converter's forest, and each model's finite scores [spans, chain], in the order of POOL."""
+    """The converter's forest, and each model's finite scores [spans, chain], in the order of POOL.
+
+    It uses up the scores of both forests.
+    """
     assert parser.converter is not None
-    network, linear = parser.converter.network.eval(), parser.converter.linear
-    examples, device = plain.batch.examples, plain.scores.device
-    forest = Forest.of(network, network.batcher(examples).to(device))
-    opinions = [each.scores.nan_to_num(neginf=0.0) for each in (forest, plain)]
+    forest, linear = parser.converter.forest(plain.batch.examples), parser.converter.linear
+    opinions = [
+        each.network.without_inner_blanks(each.scores, each.batch.layout, 0.0) for each in (forest, plain)
+    ]
     if linear is not None:
-        sources = [example.source for example in examples if example.source]
-        opinions.append(linear.scores(sources, network.batcher.scheme).to(device))
+        opinions.append(
+            linear.scores(source_trees(plain), forest.network.batcher.scheme, plain.scores.device)
+        )
     return forest, opinions
-
-
-def _mask(plain: Forest) -> Tensor:
-    return torch.where(plain.scores.isneginf(), -torch.inf, 0.0)

@@ -1,22 +1,22 @@
 """Choosing a method, and running it."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from neuraltb.console import say
-from neuraltb.conversion.direct import convert_directly
 from neuraltb.conversion.familiarity import doubt
-from neuraltb.conversion.informed import convert_informed
-from neuraltb.conversion.learned import convert_learned
-from neuraltb.conversion.select import check_selection, convert_by_selection
+from neuraltb.conversion.informed import informed_decoder
+from neuraltb.conversion.learned import learned_decoder
+from neuraltb.conversion.select import check_selection, selecting_decoder
+from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
 from neuraltb.guidance.label_map import LabelMap, read_label_map
 from neuraltb.model.heads import Heads, load_heads
-from neuraltb.model.parser import Parser, with_identities
+from neuraltb.model.parser import Decoder, Parser, unguided, with_identities
 from neuraltb.model.scheme import Scheme
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings
-from neuraltb.treebank import Sentence, Tree, Treebank, as_brackets
+from neuraltb.treebank import Sentence, Tree, Treebank
 
 _INFORMED_KEYS, _SELECT_KEYS = ("preset", "penalty", "boost", "label_map"), ("selector", "k", "heads")
 
@@ -31,7 +31,7 @@ class Converted(NamedTuple):
 class Conversion:
     """A conversion whose settings and files are checked, and which only waits for its parser."""
 
-    sentences: Treebank[Sentence]
+    sentences: Sequence[Sentence]
     settings: ConversionSettings
     method: str
     """Still `auto` only if no setting points to one method."""
@@ -42,29 +42,29 @@ class Conversion:
     def may_learn(self) -> bool:
         return self.method in ("auto", "learned")
 
-    @cached_property
-    def sources(self) -> list[Tree]:
-        return [as_brackets(sentence) for sentence in self.sentences]
-
-    def convert(self, parser: Parser) -> Treebank[Tree]:
-        method, _ = self.choose(parser)
-        return with_identities(self.by(method, parser), self.sentences)
-
     def choose(self, parser: Parser) -> tuple[str, str]:
         """Say which method suits, and why."""
         method, reason = self._choice(parser)
         say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
         return method, reason
 
-    def by(self, method: str, parser: Parser) -> list[Tree]:
+    def by(self, method: str, parser: Parser, part: Sequence[Sentence] | None = None) -> Iterator[Tree]:
+        """Convert all the sentences, or a `part` of them just as it would be among all."""
+        part = self.sentences if part is None else part
+        trees = parser.stream(
+            map(source_example, part), len(part), self._decoder(method, parser), "Converting"
+        )
+        return with_identities(trees, part)
+
+    def _decoder(self, method: str, parser: Parser) -> Decoder:
         match method:
             case "direct":
-                return convert_directly(parser, self.sources, self.settings.function_tags)
+                return unguided(self.settings.function_tags)
             case "informed":
-                return convert_informed(parser, self.sources, self.settings, self.label_map)
+                return informed_decoder(parser, self.sentences, self.settings, self.label_map)
             case "select":
-                return convert_by_selection(parser, self.sentences, self.settings, self.heads)
-        return convert_learned(parser, self.sources, self.settings.function_tags)
+                return selecting_decoder(parser, self.sentences, self.settings, self.heads)
+        return learned_decoder(parser, self.settings.function_tags)
 
     def _choice(self, parser: Parser) -> tuple[str, str]:
         if self.method == "learned" and not parser.reads_source:
@@ -76,12 +76,12 @@ class Conversion:
             )
         if not parser.reads_source:
             return "informed", "the model was not trained to read source trees (see train --source)"
-        if reason := doubt(parser, self.sources):
+        if reason := doubt(parser, self.sentences):
             return "informed", reason
         return "learned", "the model reads source trees, and knows this scheme"
 
 
-def prepare(sentences: Treebank[Sentence], options: Options, target: Scheme) -> Conversion:
+def prepare(sentences: Sequence[Sentence], options: Options, target: Scheme) -> Conversion:
     """Check all that can be checked before a parser is trained."""
     settings, encoding = options[ConversionSettings], options[ReadingSettings].encoding
     method: str = settings.method

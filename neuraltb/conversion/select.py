@@ -1,6 +1,7 @@
 """Conversion by selection: of the parser's k best trees, keep the one that agrees most with the source."""
 
 from collections.abc import Iterator, Sequence
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,16 @@ import torch
 from neuraltb import chart
 from neuraltb.conversion import selectors
 from neuraltb.conversion.selectors import Constituents, LabelMatrix, constituents
+from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
 from neuraltb.model.decoding import Forest, Nodes
-from neuraltb.model.example import Example
 from neuraltb.model.heads import Heads
-from neuraltb.model.parser import Parser
+from neuraltb.model.parser import Decoder, Parser, chunks
 from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Bracket, DependencyTree, Sentence, Tree
 
 NEEDING_HEADS = ("dependency-f", "interpolated")
+COUNTED_AT_ONCE = 100_000  # Words
 
 
 class Candidates(NamedTuple):
@@ -49,16 +51,15 @@ def check_selection(sources: Sequence[Sentence], settings: ConversionSettings, h
         )
 
 
-def convert_by_selection(
+def selecting_decoder(
     parser: Parser, sources: Sequence[Sentence], settings: ConversionSettings, heads: Heads | None = None
-) -> list[Tree]:
-    """One tree for each source, in their order. The parser sees only words. A tie goes to its likelier tree.
+) -> Decoder:
+    """The parser sees only words. A tie goes to its likelier tree.
 
     The selector `laf` parses twice, so that no k-best list is kept while its label matrix is learned.
     """
     check_selection(sources, settings, heads)
-    examples = [Example(source.words, guide=source) for source in sources]
-    matrix = LabelMatrix()
+    matrix, counting = LabelMatrix(), Lock()
 
     def with_sources(forest: Forest) -> Iterator[tuple[Candidates, Sentence]]:
         own = [example.guide for example in forest.batch.examples if example.guide]
@@ -66,7 +67,8 @@ def convert_by_selection(
 
     def count_labels(forest: Forest) -> None:
         for candidates, source in with_sources(forest):
-            matrix.count(candidates.parses, constituents(source))
+            with counting:
+                matrix.count(candidates.parses, constituents(source))
 
     def select(forest: Forest) -> list[Tree]:
         chosen = [
@@ -76,8 +78,9 @@ def convert_by_selection(
         return forest.trees(_nodes(chosen, forest), settings.function_tags)
 
     if settings.selector == "laf":
-        parser.scan(examples, count_labels, "Matching labels")
-    return parser.decode(examples, select, "Converting")
+        for chunk in chunks(map(source_example, sources), COUNTED_AT_ONCE):
+            parser.scan(chunk, count_labels, "Matching labels")
+    return select
 
 
 def k_best_candidates(forest: Forest, k: int) -> Iterator[Candidates]:

@@ -5,10 +5,11 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import IO, TextIO
 
 from neuraltb.errors import InputError, Location
 from neuraltb.files.paths import expanded
@@ -44,15 +45,18 @@ def check_replaceable(folder: str | os.PathLike[str]) -> None:
 
 
 @contextmanager
-def atomic_file(path: str | os.PathLike[str]) -> Iterator[TextIO]:
-    """Yield a UTF-8 stream whose text takes the place of `path` once the block ends well. `-` is stdout."""
+def atomic_file(path: str | os.PathLike[str], eager: bool = False) -> Iterator[TextIO]:
+    """Yield a UTF-8 stream whose text takes the place of `path` once the block ends well. `-` is stdout.
+
+    A pipe or device cannot be swapped, so it gets nothing until then, or if `eager` each line as it comes.
+    """
     check_output(path)
     name = os.fspath(path)
     if name == "-" or _is_stream(path):
-        with io.StringIO() as held:  # A stream cannot be swapped, so it gets nothing until all is known.
+        with _as_input_error("standard output" if name == "-" else name), _sender(name) as send:
+            held = _Outlet(send) if eager else io.StringIO()
             yield held
-            with _as_input_error("standard output" if name == "-" else name):
-                _send(held.getvalue(), name)
+            send(held.getvalue())
         return
     output = _real(path)  # Through a link to its target, so that the link stays one.
     draft = _beside(output, "part")
@@ -125,19 +129,33 @@ def _keep_permissions(output: Path, draft: Path) -> None:
         shutil.copymode(output, draft)
 
 
-def _send(text: str, name: str) -> None:
-    data = text.encode("utf-8", "backslashreplace")
+class _Outlet(io.StringIO):
+    def __init__(self, send: Callable[[str], object]) -> None:
+        super().__init__()
+        self.send = send
+
+    def write(self, text: str) -> int:
+        self.send(text)
+        return len(text)
+
+
+@contextmanager
+def _sender(name: str) -> Iterator[Callable[[str], object]]:
     if name != "-":
         with Path(name).open("ab") as stream:
-            stream.write(data)
+            yield partial(_send, stream)
     elif hasattr(sys.stdout, "buffer"):
         sys.stdout.flush()
-        unsent = memoryview(data)
-        while unsent:  # An unbuffered stream may take only a part.
-            unsent = unsent[sys.stdout.buffer.write(unsent) :]
-        sys.stdout.buffer.flush()
+        yield partial(_send, sys.stdout.buffer)
     else:  # A notebook's output takes only text.
-        sys.stdout.write(text)
+        yield sys.stdout.write
+
+
+def _send(stream: IO[bytes], text: str) -> None:
+    unsent = memoryview(text.encode("utf-8", "backslashreplace"))
+    while unsent:  # An unbuffered stream may take only a part.
+        unsent = unsent[stream.write(unsent) :]
+    stream.flush()
 
 
 def _wrong_kind(name: str, output: Path, folder: bool) -> str | None:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from neuraltb.chart.compiling import compiled
 from neuraltb.treebank import Tree
 from neuraltb.treebank.labels import without_indices
 
@@ -92,7 +92,7 @@ def first_bare_words(bounds: list[tuple[int, int]], length: int) -> list[int]:
     return words
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _place(bounds: Integers, heads: Integers, length: int) -> Integers:
     table = np.full((11, length + 1, length + 1), NO_UNIT, np.int32)
     same, first, last, tiles, enclosing = table[0], table[1], table[2], table[3], table[4]

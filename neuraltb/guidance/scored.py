@@ -25,5 +25,6 @@ class Scored(NamedTuple):
 
 def guidance_sample(lengths: Sequence[int], chains: int) -> list[int]:
     """The numbers of the sentences to set guidance from, spread over them all."""
-    usable = [number for number, length in enumerate(lengths) if length <= LONGEST_SAMPLED] or [0]
+    usable = [number for number, length in enumerate(lengths) if 0 < length <= LONGEST_SAMPLED]
+    usable = usable or [next(number for number, length in enumerate(lengths) if length)]
     return usable[:: chains * sum(span_count(lengths[number]) for number in usable) // SAMPLE_SCORES + 1]

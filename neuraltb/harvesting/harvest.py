@@ -7,7 +7,6 @@ from typing import Any
 from neuraltb.harvesting.facts import Fact, folded, placed
 from neuraltb.harvesting.funnel import Index
 from neuraltb.harvesting.relations import learn_patterns
-from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.heads import Heads
 from neuraltb.model.parser import Parser, with_identities
@@ -43,21 +42,20 @@ def _for_fact(
         [governors] = heads.governors([free[number]])
         return any(all(holds(relation, governors) for relation in option) for option in options[number])
 
-    def best(at: int, forest: Forest) -> Tree | None:
-        constraints = (Constraints(relations=option) for option in options[unmet[at]])
+    def best(number: int) -> Tree | None:
+        forest = parser.forest([Example(sentences[number].words)])
+        constraints = (Constraints(relations=option) for option in options[number])
         outcomes = (constrained_tree(forest, each, heads, function_tags=True) for each in constraints)
         found = [outcome for outcome in outcomes if isinstance(outcome, Found)]
         return max(found, key=lambda each: each.score).tree if found else None
 
-    unmet = [number for number in fitting if not is_met(number)]
-    searched = parser.each([Example(sentences[number].words) for number in unmet], best, "Meeting relations")
-    changed = dict(zip(unmet, searched, strict=True))
+    changed = {number: best(number) for number in fitting if not is_met(number)}
     kept = {number: tree for number in fitting if (tree := changed.get(number, free[number]))}
     funnel = {
         "discarded": len(sentences) - len(fitting),
         "failed": len(fitting) - len(kept),
         "harvested": len(kept),
-        "changed": sum(tree is not None for tree in searched),
+        "changed": sum(tree is not None for tree in changed.values()),
         "learned": None if fact.patterns else patterns,
     }
-    return with_identities(list(kept.values()), [sentences[number] for number in kept]), funnel
+    return Treebank(with_identities(kept.values(), [sentences[number] for number in kept])), funnel

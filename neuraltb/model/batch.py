@@ -1,6 +1,6 @@
 """Sentences as tensors. Words and spans are packed: sentence after sentence, with no padding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from neuraltb.treebank import Tree
 from neuraltb.treebank.labels import without_indices
 
 TOKENS_A_SPAN = 1 / 100  # What a span costs in a batch's budget, so that long sentences come in fewer.
+WIDTH_CLASSES = 12
 
 
 class Layout(NamedTuple):
@@ -30,6 +31,7 @@ class Layout(NamedTuple):
     span_sentences: Tensor  # [spans]
     span_starts: Tensor  # [spans], the place before the span's first word
     span_ends: Tensor  # [spans], the place of its last word
+    span_widths: Tensor  # [spans], the class of its width
     whole: Tensor  # bool [spans], true for a whole sentence
 
 
@@ -56,9 +58,15 @@ class Batch:
         return [len(example.words) for example in self.examples]
 
     def to(self, device: torch.device, non_blocking: bool = False) -> "Batch":
+        return self._with(lambda tensor: tensor.to(device, non_blocking=non_blocking))
+
+    def pin_memory(self) -> "Batch":
+        """A DataLoader calls this."""
+        return self._with(Tensor.pin_memory)
+
+    def _with(self, change: Callable[[Tensor], Tensor]) -> "Batch":
         parts: list[Any] = [self.layout, self.spelling, self.subwords, self.source, self.gold]
-        moved = [part and part._make(t.to(device, non_blocking=non_blocking) for t in part) for part in parts]
-        return Batch(self.examples, *moved)
+        return Batch(self.examples, *(part and part._make(map(change, part)) for part in parts))
 
 
 @dataclass(frozen=True)
@@ -86,8 +94,7 @@ class Batcher:
         """What batches are sorted by: subwords where there is an encoder, since its padding costs most."""
         if self.subwords is None:
             return [len(example.words) for example in examples]
-        pieces = self.subwords.split_all(example.words for example in examples)
-        return [sum(len(pieces[word]) for word in example.words) for example in examples]
+        return [sum(map(len, map(self.subwords.split, example.words))) for example in examples]
 
     def with_gold(self, examples: Sequence[Example]) -> Batch:
         return replace(self(examples), gold=_gold(examples, self.scheme))
@@ -120,6 +127,7 @@ def _layout(lengths: list[int]) -> Layout:
         span_sentences,
         starts + firsts[span_sentences],
         ends + firsts[span_sentences],
+        np.minimum(2 * np.log2(np.arange(1, row)), WIDTH_CLASSES - 1).astype(np.int64)[ends - starts - 1],
         ends - starts == sizes[span_sentences],
     )
     return Layout(*map(torch.from_numpy, arrays))

@@ -12,25 +12,50 @@ from torch import Tensor
 from neuraltb import chart
 from neuraltb.model.batch import Batch
 from neuraltb.model.network import Reading, SpanNetwork
-from neuraltb.treebank import Bracket, Tree
+from neuraltb.model.read_off import PADDING, Findings, read_trees_off
+from neuraltb.treebank import Tree
 
 # A bracket raises expected F1 when its probability is above half of that F1.
 BRACKET_THRESHOLD = 0.4
 BINARY_BONUS = 200.0  # More than any span's score, so that the best tree has all the nodes that it can.
+NEGLIGIBLE = -60.0  # In log odds. Lower weights would be subnormal numbers, on which CPUs are slow.
 
 
 class Nodes(NamedTuple):
     """The nodes of one tree for each sentence in a batch."""
 
     spans: Tensor  # [nodes], ascending
-    chains: Tensor  # [nodes]
+    chains: Tensor  # [nodes]; PADDING for the places that a GPU fills up with
 
 
 def best_nodes(scores: Tensor, lengths: Sequence[int]) -> Nodes:
     """The trees whose nodes have the highest sum of `scores` [spans, chain]."""
-    best, chains = scores.max(-1)
-    spans = chart.best_tree(best, lengths).nonzero()[:, 0]
-    return Nodes(spans, chains[spans])
+    return _nodes(*scores.max(-1), lengths)
+
+
+def _nodes(scores: Tensor, chains: Tensor, lengths: Sequence[int]) -> Nodes:
+    chosen = chart.best_tree(scores, lengths)
+    if _can_count(chosen):
+        spans = chosen.nonzero()[:, 0]
+        return Nodes(spans, chains[spans])
+    spans = chosen.byte().argsort(descending=True, stable=True)[: 2 * sum(lengths)]  # No tree has more.
+    return Nodes(spans, chains[spans].masked_fill(~chosen[spans], PADDING))
+
+
+def _can_count(tensor: Tensor) -> bool:
+    """Whether a shape may depend on its values. On a GPU, the host would have to wait for them."""
+    return tensor.is_cpu
+
+
+class Beliefs(NamedTuple):
+    """Each is float [spans]."""
+
+    totals: Tensor
+    """The log of the sum of the weights of all chains."""
+    of_nodes: Tensor
+    """The probability of having a node."""
+    bracket_counts: Tensor
+    """The expected number of brackets."""
 
 
 @dataclass(frozen=True)
@@ -48,22 +73,41 @@ class Forest:
         return cls(network, batch, reading, network.chain_scores(reading).div_(network.temperature))
 
     @cached_property
-    def link_marginals(self) -> Tensor:
-        """The probability of each bracket, as float [spans, link]."""
-        with torch.autocast(self.scores.device.type, enabled=False):
-            return chart.label_marginals(self.scores, self.batch.lengths) @ self.network.membership
+    def beliefs(self) -> Beliefs:
+        highest = self.scores.amax(-1)
+        weights = (self.scores - highest.nan_to_num(neginf=0.0)[:, None]).clamp_(min=NEGLIGIBLE).exp_()
+        sums = weights.sum(-1)
+        totals = highest + sums.log()
+        _, of_nodes = chart.marginals(totals, self.batch.lengths)
+        return Beliefs(totals, of_nodes, of_nodes * (weights @ self.network.membership.sum(-1)) / sums)
+
+    def link_marginals(self, spans: Tensor | slice) -> Tensor:
+        """The probability of each bracket on these spans, as float [spans, link]."""
+        totals, of_nodes, _ = (each[spans, None] for each in self.beliefs)
+        given_node = (self.scores[spans] - totals.nan_to_num(neginf=0.0)).clamp_(min=NEGLIGIBLE).exp_()
+        return given_node @ self.network.membership * of_nodes
 
     def likeliest(self) -> Nodes:
         """The most probable trees."""
         return best_nodes(self.shaped(self.scores), self.batch.lengths)
 
-    def safest(self, bonus: Tensor | float = 0.0) -> Nodes:
+    def safest(self, bonus: Tensor | None = None) -> Nodes:
         """The trees with the best expected F1 (minimum Bayes risk), plus any `bonus` [spans, 1]."""
-        with torch.autocast(self.scores.device.type, enabled=False):
-            gains = (self.link_marginals - BRACKET_THRESHOLD) @ self.network.membership.T + bonus
-        return best_nodes(
-            self.shaped(gains.masked_fill_(self.scores.isneginf(), -torch.inf)), self.batch.lengths
-        )
+        lengths = self.batch.lengths
+        if bonus is not None or self.network.batcher.scheme.binary or not _can_count(self.scores):
+            return best_nodes(
+                self.shaped(self._gains(slice(None)) + (0 if bonus is None else bonus)), lengths
+            )
+        # No other span can gain from a node, so its labels need no probabilities.
+        hopeful = ((self.beliefs.of_nodes > BRACKET_THRESHOLD) | self.batch.layout.whole).nonzero()[:, 0]
+        gains = torch.full_like(self.beliefs.totals, -BRACKET_THRESHOLD)
+        chains = torch.zeros_like(gains, dtype=torch.long)
+        gains[hopeful], chains[hopeful] = self._gains(hopeful).max(-1)
+        return _nodes(gains, chains, lengths)
+
+    def _gains(self, spans: Tensor | slice) -> Tensor:
+        gains = (self.link_marginals(spans) - BRACKET_THRESHOLD) @ self.network.membership.T
+        return gains.masked_fill_(self.scores[spans].isneginf(), -torch.inf)
 
     def shaped(self, scores: Tensor) -> Tensor:
         """In a binary scheme, favour the trees that are binary, and keep their order."""
@@ -73,45 +117,31 @@ class Forest:
         is_wide = layout.span_ends - layout.span_starts > 1
         return scores + BINARY_BONUS * (is_wide[:, None] & ~self.network.only_whole)
 
+    def score_of(self, nodes: Nodes) -> float:
+        return float(self.scores[nodes.spans, nodes.chains].masked_fill(nodes.chains == PADDING, 0).sum())
+
+    def findings(self, nodes: Nodes, function_tags: bool) -> Findings[Tensor]:
+        network, layout, spans = self.network, self.batch.layout, nodes.spans
+        counts = self.scores.new_zeros(len(self.batch.examples))
+        return Findings(
+            starts=layout.span_starts[spans],
+            ends=layout.span_ends[spans],
+            chains=nodes.chains,
+            link_marginals=self.link_marginals(spans),
+            label_scores=network.label_scores(self.reading, spans) if function_tags else counts[:0],
+            tags=network.tag_scores(self.reading).argmax(-1),
+            bracket_counts=counts.index_add(0, layout.span_sentences, self.beliefs.bracket_counts),
+        )
+
     def trees(self, nodes: Nodes, function_tags: bool = True) -> list[Tree]:
-        scheme, layout, lengths = self.network.batcher.scheme, self.batch.layout, self.batch.lengths
-        spans, links, names = list[int](), list[int](), list[str]()
-        for span, chain in zip(nodes.spans.tolist(), nodes.chains.tolist(), strict=True):
-            spans += [span] * len(scheme.chains[chain])
-            links += scheme.chain_links[chain]
-            names += scheme.chains[chain]
-        at = nodes.spans.new_tensor(spans)
-        if function_tags and names:
-            examples = at.new_tensor([scheme.example_labels[name] for name in names])
-            chosen = self.network.label_scores(self.reading, at, examples).argmax(-1)
-            names = [scheme.labels[number] for number in chosen.tolist()]
+        found = Findings[np.ndarray](*_on_host(self.findings(nodes, function_tags)))
+        return read_trees_off(found, self.batch.examples, self.network.batcher.scheme)
 
-        row = max(lengths) + 2
-        found: list[list[tuple[Bracket, float]]] = [[] for _ in lengths]
-        probabilities = self.link_marginals[at, at.new_tensor(links)].clamp(0, 1).tolist()
-        places = zip(layout.span_starts[at].tolist(), layout.span_ends[at].tolist(), strict=True)
-        for (start, end), name, probability in zip(places, names, probabilities, strict=True):
-            found[start // row].append((Bracket(start % row, end % row, name), probability))
 
-        tags = np.split(self.network.tag_scores(self.reading).argmax(-1).cpu().numpy(), np.cumsum(lengths))
-        expected = self.scores.new_zeros(len(lengths))
-        expected_counts = expected.index_add(0, layout.span_sentences, self.link_marginals.sum(-1)).tolist()
-        trees = []
-        for example, brackets, own_tags, count in zip(
-            self.batch.examples, found, tags, expected_counts, strict=False
-        ):
-            brackets.sort(key=lambda pair: (pair[0].start, -pair[0].end))
-            confidences = tuple(probability for _, probability in brackets)
-            total = len(brackets) + count
-            trees.append(
-                Tree(
-                    tuple(example.words),
-                    tuple(scheme.tags[tag] for tag in own_tags),
-                    tuple(bracket for bracket, _ in brackets),
-                    root=scheme.root,
-                    escapes=scheme.escapes,
-                    confidence=min(2 * sum(confidences) / total, 1.0) if total else 1.0,
-                    bracket_confidences=confidences,
-                )
-            )
-        return trees
+def _on_host(tensors: Sequence[Tensor]) -> list[np.ndarray]:
+    """One copy for all. The whole numbers among them are far below 2²⁴, so float32 holds them exactly."""
+    if not _can_count(tensors[0]):
+        parts = torch.cat([each.flatten().float() for each in tensors]).cpu()
+        pairs = zip(parts.split([each.numel() for each in tensors]), tensors, strict=True)
+        tensors = [part.view(like.shape).to(like.dtype) for part, like in pairs]
+    return [each.detach().numpy() for each in tensors]

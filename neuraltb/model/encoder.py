@@ -22,6 +22,7 @@ class Encoder(nn.Module):
         self.transformer = transformer
         self.subwords = subwords
         config = transformer.config
+        self.width: int = config.hidden_size
         self.volume: int = config.hidden_size * config.num_hidden_layers
         # Most of a multilingual encoder's weights are subword vectors that a treebank never shows.
         transformer.get_input_embeddings().requires_grad_(False)
@@ -34,9 +35,10 @@ class Encoder(nn.Module):
             self.transformer.get_encoder() if self.transformer.config.is_encoder_decoder else self.transformer
         )
         output = reader(input_ids=batch.ids, attention_mask=batch.attended.long(), output_hidden_states=True)
-        layers = torch.stack(output.hidden_states[-len(self.mix) :]).flatten(1, 2).index_select(1, batch.kept)
-        layers = nn.functional.layer_norm(layers.float(), layers.shape[-1:])  # [layer, subwords, hidden]
-        mixed = (layers * self.mix.softmax(0)[:, None, None]).sum(0) * batch.shares[:, None]
+        mixed: Any = 0
+        for share, layer in zip(self.mix.softmax(0), output.hidden_states[-len(self.mix) :], strict=True):
+            mixed = mixed + nn.functional.layer_norm(layer.float(), [self.width], share.expand(self.width))
+        mixed = mixed.flatten(0, 1).index_select(0, batch.kept) * batch.shares[:, None]
         words = mixed.new_zeros(word_count, mixed.shape[1]).index_add(0, batch.words, mixed)
         return self.project(words)
 

@@ -35,13 +35,12 @@ class LinearScorer(NamedTuple):
     weights: Tensor  # [features, link + 1]; the last column is for any node
     biases: Tensor  # [chain]
 
-    def scores(self, sources: Sequence[Tree], scheme: Scheme) -> Tensor:
+    def scores(self, sources: Sequence[Tree], scheme: Scheme, device: torch.device | None = None) -> Tensor:
         """float32 [spans, chain]."""
         found = joined([span_keys(source) for source in sources])
         features = Sparse.of(*known_features(found, self.keys.numpy()), found.row_count)
-        with torch.autocast("cpu", enabled=False):
-            rows = features.times(self.weights) @ chain_columns(scheme).T + self.biases
-        return rows[torch.from_numpy(found.span_rows)]
+        rows = features.times(self.weights) @ chain_columns(scheme).T + self.biases
+        return rows.to(device).index_select(0, torch.from_numpy(found.span_rows).to(device))
 
 
 def chain_columns(scheme: Scheme) -> Tensor:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor, nn
 
-from neuraltb.model.batch import Batch, Batcher, Layout
+from neuraltb.model.batch import WIDTH_CLASSES, Batch, Batcher, Layout
 from neuraltb.model.encoder import Encoder
 from neuraltb.model.source_features import SourceFeatures
 from neuraltb.model.spelling import Spelling
@@ -48,7 +48,8 @@ class BiLSTM(nn.Module):
 
         for forward, backward in zip(self.forwards, self.backwards, strict=True):
             rows = torch.cat([forward(rows)[0], reverse(backward(reverse(rows))[0])], -1)
-            rows = rows * nn.functional.dropout(torch.ones_like(rows[:, :1]), self.dropout, self.training)
+            if self.training:
+                rows = rows * nn.functional.dropout(torch.ones_like(rows[:, :1]), self.dropout)
         return rows
 
 
@@ -69,7 +70,7 @@ class SpanNetwork(nn.Module):
         self.dropout = nn.Dropout(settings.dropout)
         self.context = BiLSTM(size, settings)
         self.boundaries = nn.Linear(2 * width, 4 * width)
-        self.widths = nn.Embedding(12, width)
+        self.widths = nn.Embedding(WIDTH_CLASSES, width)
         self.chains = nn.Linear(width, len(scheme.chains))
         self.links = nn.Linear(width, scheme.membership.shape[1], bias=False)
         self.labels = nn.Linear(width, max(len(scheme.labels), 1))
@@ -114,33 +115,43 @@ class SpanNetwork(nn.Module):
         )
 
     def chain_scores(self, reading: Reading) -> Tensor:
-        """float32 [spans, chain]. A chain shares weights with every other chain that has the same links."""
-        weight = self.chains.weight + self.membership @ self.links.weight
-        spans = torch.arange(len(reading.affinity), device=weight.device)
-        parts = [
-            nn.functional.linear(self._span_vectors(reading, part), weight, self.chains.bias)
-            for part in spans.split(CPU_SPANS_AT_ONCE if spans.is_cpu else GPU_SPANS_AT_ONCE)
-        ]
-        scores = torch.cat(parts).float() + reading.affinity[:, None]
-        if () in self.batcher.scheme.chain_numbers:
-            scores = scores.masked_fill(self.only_whole & ~reading.layout.whole[:, None], -torch.inf)
+        """float32 [spans, chain]."""
+        return self.without_inner_blanks(
+            self._chain_products(reading).add_(reading.affinity[:, None]), reading.layout
+        )
+
+    def without_inner_blanks(self, scores: Tensor, layout: Layout, score: float = -torch.inf) -> Tensor:
+        """Only a whole sentence can have the empty chain. Give it `score` on all other spans, in place."""
+        if (empty := self.batcher.scheme.chain_numbers.get(())) is not None:
+            scores[:, empty].masked_fill_(~layout.whole, score)
         return scores
 
-    def label_scores(self, reading: Reading, spans: Tensor, labels: Tensor) -> Tensor:
-        """float32 [brackets, label], for the function tags that go with the category of each of `labels`."""
-        scores = self.labels(self._span_vectors(reading, spans)).float()
-        return scores.masked_fill(~self.same_category[labels], -torch.inf)
+    def chain_weights(self) -> Tensor:
+        """A chain shares weights with every other chain that has the same links."""
+        return self.chains.weight + self.membership @ self.links.weight
+
+    def label_scores(self, reading: Reading, spans: Tensor) -> Tensor:
+        """float32 [spans, label]. Only labels of the same category compete, for their function tags."""
+        return self.labels(self._span_vectors(reading, spans)).float()
 
     def tag_scores(self, reading: Reading) -> Tensor:
         """float32 [words, tag]."""
         return self.tags(reading.words).float()
 
+    def _chain_products(self, reading: Reading) -> Tensor:
+        weight = self.chain_weights()
+        spans = torch.arange(len(reading.affinity), device=weight.device)
+        parts = [
+            nn.functional.linear(self._span_vectors(reading, part), weight, self.chains.bias)
+            for part in spans.split(CPU_SPANS_AT_ONCE if spans.is_cpu else GPU_SPANS_AT_ONCE)
+        ]
+        return torch.cat(parts).float()
+
     def _span_vectors(self, reading: Reading, spans: Tensor) -> Tensor:
-        starts, ends = reading.layout.span_starts[spans], reading.layout.span_ends[spans]
-        widths = (2 * (ends - starts).log2()).long().clamp(max=len(self.widths.weight) - 1)
-        vectors = reading.as_start.index_select(0, starts)
-        vectors += reading.as_end.index_select(0, ends)
-        vectors += self.widths.weight.index_select(0, widths)
+        layout = reading.layout
+        vectors = reading.as_start.index_select(0, layout.span_starts[spans])
+        vectors += reading.as_end.index_select(0, layout.span_ends[spans])
+        vectors += self.widths.weight.index_select(0, layout.span_widths[spans])
         if reading.source_table is not None and reading.source_rows is not None:
             vectors += nn.functional.embedding_bag(
                 reading.source_rows[spans], reading.source_table, mode="sum"

@@ -1,28 +1,34 @@
 """A trained parser."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
 import torch
 
+from neuraltb import team
 from neuraltb.console import progress, say
 from neuraltb.files import atomic_folder
 from neuraltb.model.batch import batches_by_length
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
+from neuraltb.model.int8.layers import int8_twin
 from neuraltb.model.linear import LinearScorer
 from neuraltb.model.manifest import CONVERTER, check_model_output
 from neuraltb.model.memory import in_parts_that_fit
 from neuraltb.model.network import SpanNetwork
 from neuraltb.model.storage import load_network, write_network
+from neuraltb.model.workers import side_by_side
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, TreebankLike, read_sentences
 
 Result = TypeVar("Result")
-CPU_BATCH_TOKENS, GPU_BATCH_TOKENS = 1_000, 8_000
+Decoder = Callable[[Forest], list[Tree]]
+CHUNK_BATCHES = 100  # So much of a stream is sorted by length at a time.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +72,7 @@ class Parser:
         """
         given = read_sentences(sentences)
         trees = self.predict([Example(sentence.words) for sentence in given], function_tags, "Parsing")
-        return with_identities(trees, given)
+        return Treebank(with_identities(trees, given))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write a folder that `neuraltb.load` opens on any machine, with no network."""
@@ -80,59 +86,99 @@ class Parser:
         if self.converter is not None:
             self.converter._write(folder / CONVERTER)
 
+    def forest(self, examples: Sequence[Example]) -> Forest:
+        """Score one batch."""
+        network = self._parsing_network()
+        batch = network.batcher(examples).to(self.hardware.device)
+        with torch.no_grad(), self.hardware.autocast() if network is self.network else nullcontext():
+            return Forest.of(network, batch)
+
+    def _parsing_network(self) -> SpanNetwork:
+        network = self.network.eval() if self.network.training else self.network
+        width = network.encoder.width if network.encoder else 0
+        return int8_twin(network) if width <= self.hardware.widest_int8 else network
+
     def predict(self, examples: Sequence[Example], function_tags: bool, description: str) -> list[Tree]:
         """Decode with no guidance."""
-        return self.decode(examples, lambda forest: forest.trees(forest.safest(), function_tags), description)
+        return self.decode(examples, unguided(function_tags), description)
 
-    def decode(
-        self, examples: Sequence[Example], decoder: Callable[[Forest], list[Tree]], description: str
-    ) -> list[Tree]:
-        """One tree for each example, in their order. An example with no words gets an empty tree."""
-        trees = [Tree((), (), ())] * len(examples)
-        for numbers, found in self.scan(examples, decoder, description):
-            for number, tree in zip(numbers, found, strict=True):
-                trees[number] = tree
-        return trees
+    def decode(self, examples: Sequence[Example], decoder: Decoder, description: str) -> list[Tree]:
+        return list(self.stream(examples, len(examples), decoder, description))
 
-    def each(
-        self, examples: Sequence[Example], work: Callable[[int, Forest], Result], description: str
-    ) -> list[Result]:
-        """Do `work` on the number and the forest of each example by itself."""
-        network, results = self.network.eval(), []
-        with progress(description, len(examples)) as advance, torch.no_grad(), self.hardware.autocast():
-            for number, example in enumerate(examples):
-                batch = network.batcher([example]).to(self.hardware.device)
-                results.append(work(number, Forest.of(network, batch)))
-                advance(1)
-        return results
+    def stream(
+        self, examples: Iterable[Example], count: int, decoder: Decoder, description: str
+    ) -> Iterator[Tree]:
+        """One tree for each of `count` examples, in their order. One with no words gets an empty tree.
+
+        The processes of a team share the batches, and each gets all the trees.
+        """
+        with progress(description, count) as advance:
+            for chunk in chunks(examples, CHUNK_BATCHES * self.hardware.parsing_tokens):
+                trees, own = [Tree((), (), ())] * len(chunk), list[tuple[int, Tree]]()
+                for numbers, found in self._worked(
+                    chunk, self._batches(chunk)[team.rank :: team.size], decoder
+                ):
+                    own += zip(numbers, found, strict=True)
+                    advance(len(numbers))
+                for number, tree in chain.from_iterable(team.gathered(own)):
+                    trees[number] = tree
+                advance(len(chunk) - len(own))
+                yield from trees
 
     def scan(
         self, examples: Sequence[Example], work: Callable[[Forest], Result], description: str
-    ) -> list[tuple[list[int], Result]]:
-        """Do `work` on the forest of each batch. Returns the numbers of its examples with each result."""
-        network, device = self.network.eval(), self.hardware.device
-
-        def score(part: Sequence[Example]) -> tuple[int, Result]:
-            with torch.no_grad(), self.hardware.autocast():
-                return len(part), work(Forest.of(network, network.batcher(part).to(device)))
-
-        budget = CPU_BATCH_TOKENS if device.type == "cpu" else GPU_BATCH_TOKENS
+    ) -> list[Result]:
+        """Do `work` on the forest of each batch, perhaps in several threads at once."""
         results = []
         with progress(description, len(examples)) as advance:
-            for batch in batches_by_length(network.batcher.sizes(examples), budget):
-                numbers = [number for number in batch if examples[number].words]
-                for size, result in (
-                    in_parts_that_fit(score, [examples[n] for n in numbers]) if numbers else ()
-                ):
-                    results.append((numbers[:size], result))
-                    numbers = numbers[size:]
-                advance(len(batch))
+            for numbers, result in self._worked(examples, self._batches(examples), work):
+                results.append(result)
+                advance(len(numbers))
         return results
 
+    def _batches(self, examples: Sequence[Example]) -> list[list[int]]:
+        """The longest come first, so that threads end together and later batches reuse their memory."""
+        batches = batches_by_length(self.network.batcher.sizes(examples), self.hardware.parsing_tokens)
+        return [kept for batch in reversed(batches) if (kept := [n for n in batch if examples[n].words])]
 
-def with_identities(trees: Sequence[Tree], inputs: Sequence[Sentence | Text]) -> Treebank[Tree]:
+    def _worked(
+        self, examples: Sequence[Example], batches: list[list[int]], work: Callable[[Forest], Result]
+    ) -> Iterator[tuple[list[int], Result]]:
+        """Each result, with the numbers of its examples."""
+
+        def on_part(part: Sequence[Example]) -> tuple[int, Result]:
+            with torch.no_grad():
+                return len(part), work(self.forest(part))
+
+        def on_batch(numbers: list[int]) -> list[tuple[int, Result]]:
+            return in_parts_that_fit(on_part, [examples[number] for number in numbers])
+
+        for numbers, parts in zip(
+            batches, side_by_side(on_batch, batches, self.hardware.device), strict=True
+        ):
+            for size, result in parts:
+                yield numbers[:size], result
+                numbers = numbers[size:]
+
+
+def unguided(function_tags: bool) -> Decoder:
+    return lambda forest: forest.trees(forest.safest(), function_tags)
+
+
+def chunks(examples: Iterable[Example], words: int) -> Iterator[list[Example]]:
+    """Runs of about so many words."""
+    chunk, count = list[Example](), 0
+    for example in examples:
+        chunk.append(example)
+        count += len(example.words) + 1
+        if count >= words:
+            yield chunk
+            chunk, count = [], 0
+    if chunk:
+        yield chunk
+
+
+def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
     """Give each tree the id, comments and location of the sentence that it was made from."""
-    return Treebank(
-        replace(tree, id=given.id, comments=given.comments, location=given.location)
-        for tree, given in zip(trees, inputs, strict=True)
-    )
+    for tree, given in zip(trees, inputs, strict=True):
+        yield replace(tree, id=given.id, comments=given.comments, location=given.location)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -37,17 +39,12 @@ class Lexicon:
     def batch(self, sentences: Sequence[Sequence[str]]) -> SpellingBatch:
         numbers: dict[str, int] = {}
         forms = [numbers.setdefault(plain(word), len(numbers)) for words in sentences for word in words]
-        spelled = [
-            self.characters.numbers(["start", *(form[:EDGE] + form[EDGE:][-EDGE:]), "end"])
-            for form in numbers
-        ]
-        width = 2 * EDGE + 2
-        return SpellingBatch(
-            forms=torch.tensor(forms),
-            words=torch.tensor(self.words.numbers(form.lower() for form in numbers)),
-            characters=torch.tensor([row + [UNKNOWN] * (width - len(row)) for row in spelled]),
-            present=torch.arange(width) < torch.tensor([[len(row)] for row in spelled]),
-        )
+        spelled = [("start", *(form[:EDGE] + form[EDGE:][-EDGE:]), "end") for form in numbers]
+        present = np.arange(2 * EDGE + 2) < np.array(list(map(len, spelled)))[:, None]
+        characters = np.full(present.shape, UNKNOWN)
+        characters[present] = self.characters.numbers(chain.from_iterable(spelled))
+        words = self.words.numbers(map(str.lower, numbers))
+        return SpellingBatch(*map(torch.from_numpy, (np.array(forms), np.array(words), characters, present)))
 
 
 class Spelling(nn.Module):

@@ -1,6 +1,6 @@
 """A parser's folder: JSON and safetensors, and nothing that runs code. See docs/models.md."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +41,7 @@ def write_network(
         "characters": batcher.lexicon.characters.entries,
         "source_features": batcher.source_names and batcher.source_names.entries,
         "subwords": batcher.subwords
-        and {k: v for k, v in vars(batcher.subwords).items() if k != "tokenizer"},
+        and {f.name: getattr(batcher.subwords, f.name) for f in fields(Subwords) if f.name != "tokenizer"},
     }
     folder.mkdir(exist_ok=True)
     write_manifest(folder, "parser", manifest)

@@ -1,16 +1,19 @@
 """Words as an encoder's subwords, in windows that fit it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import chain, pairwise
 from typing import NamedTuple
 
+import numpy as np
 import torch
 from tokenizers import Tokenizer
 from torch import Tensor
-from torch.nn.utils.rnn import pad_sequence
 
 from neuraltb.treebank.spelling import plain
+
+MOST_REMEMBERED = 100_000
 
 
 class Window(NamedTuple):
@@ -48,29 +51,36 @@ class Subwords:
     padding: int
     limit: int
 
-    def split(self, word: str) -> list[int]:
-        # The space marks the start of a word for byte-level tokenizers; the others drop it.
-        return self.tokenizer.encode(" " + plain(word), add_special_tokens=False).ids or [self.unknown]
+    @cached_property
+    def _known(self) -> dict[str, list[int]]:
+        return {}
 
-    def split_all(self, sentences: Iterable[Sequence[str]]) -> dict[str, list[int]]:
-        return {word: self.split(word) for word in {word for words in sentences for word in words}}
+    def split(self, word: str) -> list[int]:
+        if (pieces := self._known.get(word)) is None:
+            if len(self._known) >= MOST_REMEMBERED:
+                self._known.clear()
+            # The space marks the start of a word for byte-level tokenizers; the others drop it.
+            encoded = self.tokenizer.encode(" " + plain(word), add_special_tokens=False)
+            pieces = self._known[word] = encoded.ids or [self.unknown]
+        return pieces
 
     def batch(self, sentences: Sequence[Sequence[str]]) -> SubwordBatch:
-        pieces = self.split_all(sentences)
-        rows: list[Tensor] = []
-        kept: list[tuple[int, int]] = []
+        rows, keeps, counts = list[list[int]](), list[tuple[int, int]](), list[int]()
         for words in sentences:
-            ids = [piece for word in words for piece in pieces[word]]
+            pieces = list(map(self.split, words))
+            counts += map(len, pieces)
+            ids = list(chain.from_iterable(pieces))
             for window in windows(len(ids), self.limit - len(self.prefix) - len(self.suffix)):
                 shift = len(self.prefix) - window.start
-                kept += ((len(rows), at + shift) for at in range(window.keep_start, window.keep_end))
-                rows.append(torch.tensor(self.prefix + ids[window.start : window.end] + self.suffix))
-        padded = pad_sequence(rows, batch_first=True, padding_value=self.padding)
-        counts = torch.tensor([len(pieces[word]) for words in sentences for word in words])
-        return SubwordBatch(
-            ids=padded,
-            attended=torch.arange(padded.shape[1]) < torch.tensor([[len(row)] for row in rows]),
-            kept=torch.tensor([row * padded.shape[1] + position for row, position in kept]),
-            words=torch.repeat_interleave(counts),
-            shares=(1 / counts).repeat_interleave(counts),
+                keeps.append((window.keep_start + shift, window.keep_end + shift))
+                rows.append(self.prefix + ids[window.start : window.end] + self.suffix)
+        sizes, bounds, repeats = np.array([len(row) for row in rows]), np.array(keeps), np.array(counts)
+        positions = np.arange(sizes.max())
+        arrays = (
+            np.array([row + [self.padding] * (len(positions) - len(row)) for row in rows]),
+            positions < sizes[:, None],
+            np.flatnonzero((positions >= bounds[:, :1]) & (positions < bounds[:, 1:])),
+            np.arange(len(counts)).repeat(repeats),
+            (1 / repeats).astype(np.float32).repeat(repeats),
         )
+        return SubwordBatch(*map(torch.from_numpy, arrays))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import repeat
 
 UNKNOWN = 0
 
@@ -17,7 +18,7 @@ class Vocabulary:
         return len(self.entries) + 1
 
     def numbers(self, entries: Iterable[str]) -> list[int]:
-        return [self._numbers.get(entry, UNKNOWN) for entry in entries]
+        return list(map(self._numbers.get, entries, repeat(UNKNOWN)))
 
     def extended(self, seen: Iterable[str], at_least: int = 1) -> "Vocabulary":
         """Add what was seen often enough. Old entries keep their numbers, so trained weights stay valid."""

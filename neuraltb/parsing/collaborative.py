@@ -15,47 +15,40 @@ from neuraltb.guidance.scored import Scored, guidance_sample
 from neuraltb.guidance.self_set import SelfSetGuidance, estimate_guidance
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser
-from neuraltb.treebank import Tree
+from neuraltb.model.parser import Parser, unguided
+from neuraltb.treebank import Sentence, Text, Tree
 
 CONFIDENT = 0.5
 WEIGHT = 0.4  # Below 1, since parsers tend to go wrong in the same places.
 WEIGHTS_TRIED = (0.0, 0.2, 0.3, 0.4, 0.55, 0.7, 1.0, 1.4)
 
-Words = tuple[str, ...]
-
 
 @dataclass(frozen=True)
 class Consensus:
-    opinions: Sequence[dict[Words, Tree]]
-    """Each partner's confident brackets on each sentence."""
+    partners: Sequence[Parser]
     guidances: Sequence[SelfSetGuidance]
     weight: float = WEIGHT
 
     @classmethod
-    def of(cls, parser: Parser, partners: Sequence[Parser], sentences: Sequence[Words]) -> "Consensus":
-        examples = [Example(words) for words in dict.fromkeys(sentences) if words]
-        opinions = [
-            {tree.words: _confident(tree) for tree in partner.predict(examples, False, "Asking a partner")}
-            for partner in partners
-        ]
+    def of(
+        cls, parser: Parser, partners: Sequence[Parser], sentences: Sequence[Sentence | Text]
+    ) -> "Consensus":
+        """The guidance is set from a sample of `sentences`."""
         chosen = guidance_sample(
-            [len(each.words) for each in examples], len(parser.network.batcher.scheme.chains)
+            [len(each.words) for each in sentences], len(parser.network.batcher.scheme.chains)
         )
         sample = parser.scan(
-            [examples[number] for number in chosen],
-            lambda forest: [_scored(forest, opinion) for opinion in opinions],
+            [Example(sentences[number].words) for number in chosen],
+            lambda forest: [_scored(forest, partner) for partner in partners],
             "Setting the guidance",
         )
-        return cls(
-            opinions, [estimate_guidance([each[at] for _, each in sample]) for at in range(len(partners))]
-        )
+        return cls(partners, [estimate_guidance(own) for own in zip(*sample, strict=True)])
 
     def __call__(self, forest: Forest) -> Forest:
         return replace(forest, scores=forest.scores + self.weight * self._term(forest))
 
     def tuned(self, parser: Parser, dev: Sequence[Tree]) -> "Consensus":
-        """Take the weight with the best F1 on `dev`, whose sentences the partners must have seen."""
+        """Take the weight with the best F1 on `dev`."""
         punctuation = punctuation_tags(dev)
 
         def count(forest: Forest) -> list[Counts]:
@@ -68,20 +61,21 @@ class Consensus:
             ]
 
         batches = parser.scan([Example(tree.words, gold=tree) for tree in dev], count, "Tuning the weight")
-        f1s = [Counts.total(column).f1 for column in zip(*(counts for _, counts in batches), strict=True)]
+        f1s = [Counts.total(column).f1 for column in zip(*batches, strict=True)]
         weight = WEIGHTS_TRIED[f1s.index(max(f1s))]
         say(f"Chose the partner weight {weight:g}: dev F1 {max(f1s):.2f}, and {f1s[0]:.2f} with no partner.")
         return replace(self, weight=weight)
 
     def _term(self, forest: Forest) -> Tensor:
         """The mean over the partners, [spans, chain], so that two who agree do not count twice."""
-        pairs = zip(self.guidances, self.opinions, strict=True)
-        first, *others = (guidance.term(_scored(forest, opinion)) for guidance, opinion in pairs)
-        return sum(others, first) / len(self.opinions)
+        pairs = zip(self.guidances, self.partners, strict=True)
+        first, *others = (guidance.term(_scored(forest, partner)) for guidance, partner in pairs)
+        return sum(others, first) / len(self.partners)
 
 
-def _scored(forest: Forest, opinion: dict[Words, Tree]) -> Scored:
-    return Scored([opinion[tuple(example.words)] for example in forest.batch.examples], forest.scores)
+def _scored(forest: Forest, partner: Parser) -> Scored:
+    trees = unguided(function_tags=False)(partner.forest(forest.batch.examples))
+    return Scored([_confident(tree) for tree in trees], forest.scores)
 
 
 def _confident(tree: Tree) -> Tree:

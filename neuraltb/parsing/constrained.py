@@ -35,6 +35,7 @@ class Unmet(NamedTuple):
     reason: str
 
 
+@torch.no_grad()
 def constrained_tree(
     forest: Forest, constraints: Constraints, heads: Heads | None, function_tags: bool
 ) -> Found | Unmet:
@@ -54,7 +55,7 @@ def constrained_tree(
         if _meets(tree, constraints, heads):
             shown = tree if function_tags else guided.trees(nodes, function_tags=False)[0]
             if function_tags or _meets(shown, constraints, heads):
-                return Found(shown, float(forest.scores[nodes.spans, nodes.chains].sum()))
+                return Found(shown, forest.score_of(nodes))
     return Unmet("the search found no tree in which the head finder finds these relations")
 
 
@@ -128,7 +129,7 @@ class _Search:
         if scores[needed].isneginf().all(-1).any():
             return None
         nodes = best_nodes(forest.shaped(scores), [length])
-        return float(forest.scores[nodes.spans, nodes.chains].sum()), nodes
+        return forest.score_of(nodes), nodes
 
 
 def _arcs(relation: Relation, governors: Sequence[int]) -> Iterator[tuple[int, int]]:

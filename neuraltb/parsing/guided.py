@@ -1,6 +1,6 @@
 """Parse with whatever else is known: partners, constraints, or both."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from neuraltb.console import say
@@ -11,7 +11,7 @@ from neuraltb.model.heads import Heads
 from neuraltb.model.parser import Parser, with_identities
 from neuraltb.parsing.collaborative import Consensus
 from neuraltb.parsing.constrained import Found, constrained_tree
-from neuraltb.treebank import Sentence, Text, Tree, Treebank
+from neuraltb.treebank import Sentence, Text, Tree
 from neuraltb.treebank.constraints import Constraints
 
 
@@ -22,10 +22,9 @@ def consult(
     weight: float | None,
     dev: Sequence[Tree],
 ) -> Consensus | None:
-    words = [sentence.words for sentence in (*sentences, *dev) if sentence.words]
-    if not partners or not words:
+    if not partners or not any(sentence.words for sentence in sentences):
         return None
-    consensus = Consensus.of(parser, partners, words)
+    consensus = Consensus.of(parser, partners, sentences)
     if dev:
         return consensus.tuned(parser, dev)
     return consensus if weight is None else replace(consensus, weight=weight)
@@ -47,8 +46,12 @@ def parse_guided(
     constraints: Sequence[Constraints],
     heads: Heads | None,
     function_tags: bool,
-) -> Treebank[Tree]:
-    """A sentence whose constraints cannot all hold is named, and parsed without them."""
+    first: int = 0,
+) -> Iterator[Tree]:
+    """A sentence whose constraints cannot all hold is named, and parsed without them.
+
+    `sentences` may be a part of those that have `constraints`, from number `first` on.
+    """
 
     def guided(forest: Forest) -> Forest:
         return consensus(forest) if consensus else forest
@@ -57,18 +60,15 @@ def parse_guided(
         forest = guided(plain)
         return forest.trees(forest.safest(), function_tags)
 
-    trees = parser.decode([Example(sentence.words) for sentence in sentences], decode, "Parsing")
-    numbers = [number for number, each in enumerate(constraints) if each]
-    outcomes = parser.each(
-        [Example(sentences[number].words) for number in numbers],
-        lambda at, forest: constrained_tree(guided(forest), constraints[numbers[at]], heads, function_tags),
-        "Meeting constraints",
-    )
-    for number, outcome in zip(numbers, outcomes, strict=True):
-        if isinstance(outcome, Found):
-            trees[number] = outcome.tree
-        else:
-            trees[number] = replace(trees[number], unmet=outcome.reason)
-            where = constraints[number].location
-            say(f"{where}: sentence {number + 1} is parsed without its constraints: {outcome.reason}.")
-    return with_identities(trees, sentences)
+    trees = parser.stream((Example(each.words) for each in sentences), len(sentences), decode, "Parsing")
+    for number, tree in enumerate(with_identities(trees, sentences), first):
+        if wanted := constraints and constraints[number]:
+            outcome = constrained_tree(
+                guided(parser.forest([Example(tree.words)])), wanted, heads, function_tags
+            )
+            if isinstance(outcome, Found):
+                [tree] = with_identities([outcome.tree], [tree])
+            else:
+                tree, where = replace(tree, unmet=outcome.reason), wanted.location
+                say(f"{where}: sentence {number + 1} is parsed without its constraints: {outcome.reason}.")
+        yield tree

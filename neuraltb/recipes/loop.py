@@ -14,7 +14,7 @@ from neuraltb.recipes.trust import trusted
 from neuraltb.recipes.weighting import dev_f1, reweighted
 from neuraltb.settings import RetrainingSettings
 from neuraltb.training.fit import Job
-from neuraltb.treebank import DependencyTree, Sentence, Text, text_key
+from neuraltb.treebank import DependencyTree, Sentence, Text, Treebank, as_brackets, text_key
 
 FIRST_WEIGHT = 0.5
 LIGHTEST, HEAVIEST = 0.1, 1.0  # Bounds on a chosen weight, once a whole training depends on it.
@@ -84,10 +84,10 @@ class Loop:
         method, reason = conversion.choose(reader)
         files = [file_stamps(path) for path in (settings.label_map, settings.heads)]
         arcs = [each.heads for each in conversion.sentences if isinstance(each, DependencyTree)]
-        inputs = [method, settings.model_dump(), files, arcs, *conversion.sources]
+        inputs = [method, settings.model_dump(), files, arcs, *map(as_brackets, conversion.sentences)]
         name = f"{source.name} converted {number}"
-        trees = self.stages.trees(name, reader, inputs, lambda: conversion.by(method, reader))
-        return Converted(with_identities(trees, conversion.sentences), method, reason)
+        trees = self.stages.trees(name, reader, inputs, lambda: list(conversion.by(method, reader)))
+        return Converted(Treebank(with_identities(trees, conversion.sentences)), method, reason)
 
     def _examples(self, converted: Converted, source: Source) -> list[Example]:
         trees, originals = converted.trees, source.conversion.sentences

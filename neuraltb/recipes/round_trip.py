@@ -14,8 +14,9 @@ from functools import partial
 
 from neuraltb.console import say
 from neuraltb.conversion.familiarity import source_profile
-from neuraltb.conversion.informed import convert_informed
-from neuraltb.conversion.learned import convert_learned, fit_pool
+from neuraltb.conversion.informed import informed_decoder
+from neuraltb.conversion.learned import fit_pool, learned_decoder
+from neuraltb.conversion.sources import convert_with
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
@@ -106,8 +107,8 @@ def _by_round_trip(
 def _converted(parser: Parser, sources: Sequence[Tree], number: int, stages: Stages) -> Sequence[Tree]:
     def convert() -> list[Tree]:
         if parser.reads_source:
-            return convert_learned(parser, sources)
-        return convert_informed(parser, sources, ConversionSettings())
+            return convert_with(learned_decoder(parser), parser, sources)
+        return convert_with(informed_decoder(parser, sources, ConversionSettings()), parser, sources)
 
     return stages.trees(f"sample converted {number}", parser, sources, convert)
 

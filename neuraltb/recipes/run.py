@@ -3,9 +3,11 @@
 import json
 from dataclasses import replace
 from importlib.metadata import version
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from neuraltb import team
 from neuraltb.console import say
 from neuraltb.conversion.methods import Converted
 from neuraltb.evaluation import compare, evaluate
@@ -27,9 +29,10 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     training = Training.plan(corpora, options, folder / names.STAGES)
     each_source = [training] if corpora.source else []
     each_source += (training.of_source(n, source) for n, source in enumerate(inputs.more_sources, 2))
-    conversions = [each.conversion(each.corpora.source) for each in each_source if each.corpora.source]
-    for conversion in conversions:
-        trainable(conversion.sentences, corpora.held_out, conversion.sentences.name)
+    treebanks = [each.corpora.source for each in each_source if each.corpora.source]
+    conversions = [each.conversion(treebank) for each, treebank in zip(each_source, treebanks, strict=True)]
+    for treebank in treebanks:
+        trainable(treebank, corpora.held_out, treebank.name)
     raw = trainable(inputs.raw, corpora.held_out, "the raw text")
 
     job = training.job
@@ -58,9 +61,8 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         "scored_on": "test" if inputs.test else "dev",
         "target": {"trees": len(corpora.target), "dev_trees": len(corpora.dev), "pairs": len(corpora.pairs)},
         "sources": [
-            {"name": source.name, "path": source.conversion.sentences.name}
-            | _described(converted, corpora.held_out)
-            for source, converted in zip(sources, outcome.converted, strict=True)
+            {"name": source.name, "path": treebank.name} | _described(converted, corpora.held_out)
+            for source, treebank, converted in zip(sources, treebanks, outcome.converted, strict=True)
         ],
         "raw": {"sentences": len(raw), "kept_out_of_retraining": len(inputs.raw) - len(raw)},
         "iterations": outcome.iterations,
@@ -69,16 +71,21 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         "retrained": after.to_dict() | trained(outcome.parser),
         "gain": compare(after, before).to_dict(),
     }
+    model = replace(outcome.parser, converter=sources[0].converter if sources else None)
+    team.by_leader(lambda: _write(folder, model, trees, results))
+    return results
+
+
+def _write(folder: Path, model: Parser, trees: Treebank[Tree], results: dict[str, Any]) -> None:
     if (folder / names.RESULTS).exists():
         say(f"Replacing the results of the earlier run in {folder}.")
-    replace(outcome.parser, converter=sources[0].converter if sources else None).save(folder / names.MODEL)
+    model.save(folder / names.MODEL)
     trees.write(folder / names.CONVERTED)
     trees.write_confidence(folder / names.CONFIDENCE)
     with atomic_file(folder / names.REPORT) as stream:
         stream.write(run_report(results, trees))
     with atomic_file(folder / names.RESULTS) as stream:
         stream.write(json.dumps(results, indent=2) + "\n")
-    return results
 
 
 def _without_function_tags(tree: Tree) -> Tree:

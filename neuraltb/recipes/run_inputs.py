@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output
@@ -32,7 +33,7 @@ def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
     for key in ("target", "source") if options[RunData].raw is None else ("target",):
         if getattr(options[TrainingData], key) is None:
             raise InputError(f"a run needs a {key}: add the line '{key}: PATH'", Location(str(config)))
-    _check_folder(folder, [config, *input_paths(options)])
+    team.by_leader(lambda: _check_folder(folder, [config, *input_paths(options)]))
     data, reading = options[RunData], options[ReadingSettings].model_dump()
     test = [] if data.test is None else list(read_trees(data.test, **reading))
     raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import atomic_file
@@ -32,7 +33,7 @@ class Stages:
 
     def __post_init__(self) -> None:
         if self.folder is not None:
-            check_workspace(self.folder)
+            team.by_leader(partial(check_workspace, self.folder))
 
     def fit(self, job: Job) -> Parser:
         """Train, or reuse what an identical job left behind."""
@@ -45,21 +46,25 @@ class Stages:
             parser = make(None)
             return replace(parser, record=parser.record | {"fingerprint": mark})
         model = self.folder / self._file_name(name)
-        if _fingerprint_at(model) == mark:
+        if team.by_leader(lambda: _fingerprint_at(model)) == mark:
             say(f"Reusing the {name}{self.suffix} in {model}: its data and settings are unchanged.")
             return Parser.load(model, self.hardware)
 
         checkpoint = model.with_name(f"{model.name}.{mark}.checkpoint")
-        open_workspace(self.folder)
+        team.by_leader(partial(open_workspace, self.folder))
         stale = [path for path in self.folder.glob(f"{model.name}.*") if path != checkpoint]
         if model.exists() or any(path.suffix == ".checkpoint" for path in stale):
             say(f"The data or settings of {model} have changed, so it is trained afresh.")
         parser = make(checkpoint)
         parser = replace(parser, record=parser.record | {"fingerprint": mark})
-        shutil.rmtree(model, ignore_errors=True)
-        parser.save(model)
-        for path in (checkpoint, *stale):  # Only now, so that a mistyped setting costs no progress.
-            path.unlink(missing_ok=True)
+
+        def keep() -> None:
+            shutil.rmtree(model, ignore_errors=True)
+            parser.save(model)
+            for path in (checkpoint, *stale):  # Only now, so that a mistyped setting costs no progress.
+                path.unlink(missing_ok=True)
+
+        team.by_leader(keep)
         return parser
 
     def trees(
@@ -73,18 +78,22 @@ class Stages:
             return make()
         models = [each.record["fingerprint"] for each in (parser, parser.converter) if each]
         file = self.folder / f"{self._file_name(name)}.{digest([*models, *inputs])}.json"
-        if file.exists():
+        if team.by_leader(file.exists):
             return _read_trees(file)
         trees = make()
-        open_workspace(self.folder)
-        for stale in self.folder.glob(f"{self._file_name(name)}.*"):
-            stale.unlink()
-        with atomic_file(file) as stream:
-            json.dump([{key: getattr(tree, key) for key in _PREDICTED} for tree in trees], stream)
+        team.by_leader(lambda: _write_trees(file, trees, f"{self._file_name(name)}.*"))
         return trees
 
     def _file_name(self, name: str) -> str:
         return (name + self.suffix).replace(" ", "-")
+
+
+def _write_trees(file: Path, trees: Sequence[Tree], stale: str) -> None:
+    open_workspace(file.parent)
+    for path in file.parent.glob(stale):
+        path.unlink()
+    with atomic_file(file) as stream:
+        json.dump([{key: getattr(tree, key) for key in _PREDICTED} for tree in trees], stream)
 
 
 def _read_trees(file: Path) -> list[Tree]:

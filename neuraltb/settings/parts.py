@@ -32,8 +32,12 @@ class HardwareSettings(Part):
 
     device: str = Field(default="auto", pattern=r"^(auto|cpu|mps|cuda(:\d+)?)$")
     """auto, cpu, cuda, cuda:N or mps. auto takes CUDA where there is one."""
-    precision: Literal["auto", "fp32", "bf16", "fp16"] = "auto"
-    """auto takes half precision only on hardware that computes it natively."""
+    precision: Literal["auto", "fp32", "bf16", "fp16", "int8"] = "auto"
+    """auto takes what the hardware computes natively. int8 is for parsing on a CPU, not for training."""
+    tokens_at_once: int | None = Field(default=None, ge=1)
+    """The most tokens on the device. A larger batch accumulates its gradients. By default, what fits."""
+    workers: int | None = Field(default=None, ge=0)
+    """Processes that make training batches. By default, up to 4 beside a GPU, and none on a CPU."""
 
 
 class ModelSettings(Part):

@@ -6,7 +6,7 @@ from copy import deepcopy
 import torch
 
 from neuraltb.model.batch import Batcher
-from neuraltb.model.encoder import download_encoder
+from neuraltb.model.encoder import Encoder, download_encoder
 from neuraltb.model.example import Example
 from neuraltb.model.network import SpanNetwork, word_size
 from neuraltb.model.scheme import Scheme
@@ -36,6 +36,8 @@ def build_network(
         encoder.subwords if encoder else None,
         (names or Vocabulary()).extended(features, at_least=2) if sources else None,
     )
+    if encoder is not None:
+        _freeze_unused(encoder)
     network = SpanNetwork(settings, batcher, encoder)
     if start is not None:
         learned = dict(start.named_parameters())
@@ -44,3 +46,12 @@ def build_network(
                 if name in learned:
                     weights[: len(learned[name])].copy_(learned[name])
     return network
+
+
+def _freeze_unused(encoder: Encoder) -> None:
+    """Many encoders have a pooler or a decoder that we never run, and DDP would wait for their gradients."""
+    trained = [weights for weights in encoder.parameters() if weights.requires_grad]
+    output = encoder.cpu().eval()(encoder.subwords.batch([["a"]]), 1)
+    gradients = torch.autograd.grad(output.sum(), trained, allow_unused=True)
+    for weights, gradient in zip(trained, gradients, strict=True):
+        weights.requires_grad_(gradient is not None)

@@ -38,5 +38,5 @@ def calibrate(parser: Parser, dev: Sequence[Example]) -> None:
         )
 
     sample = reachable_sample(dev, network.batcher.scheme)
-    if found := [loss for _, loss in parser.scan(sample, losses, "Calibrating")]:
+    if found := parser.scan(sample, losses, "Calibrating"):
         network.temperature *= TEMPERATURES[int(torch.stack(found).sum(0).argmin())]

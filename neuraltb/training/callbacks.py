@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from typing import Any
 
-import pytorch_lightning as pl
+import lightning.pytorch as pl
 from torch import Tensor
 
 from neuraltb.console import progress, say

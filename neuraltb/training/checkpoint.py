@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-import pytorch_lightning as pl
-from pytorch_lightning.plugins import CheckpointIO
+import lightning.pytorch as pl
+from lightning.pytorch.plugins import CheckpointIO
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save_file
 from torch import Tensor
@@ -58,7 +58,7 @@ class EpochCheckpoints(pl.callbacks.Checkpoint):
         self.due = 0.0
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        if time.monotonic() >= self.due:
+        if trainer.strategy.broadcast(time.monotonic() >= self.due):  # Saving takes all processes.
             trainer.save_checkpoint(self.path, weights_only=False)
             self.due = time.monotonic() + SECONDS_BETWEEN
 

@@ -1,67 +1,107 @@
 """The DataModule: weighted corpora in batches by length."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
+import lightning.pytorch as pl
 import numpy as np
-import pytorch_lightning as pl
 import torch
-from torch.utils.data import DataLoader, Dataset, Sampler
+from torch.utils.data import DataLoader, Dataset, DistributedSampler
 
 from neuraltb.model.batch import Batch, Batcher, batches_by_length
 from neuraltb.model.example import Example
+from neuraltb.model.hardware import Hardware
 
-DEV_BATCH_TOKENS = 1_000
 
+class LengthBatches(DistributedSampler[list[int]]):
+    """Batches of like length, of which each process takes every nth sentence. A share may be empty.
 
-class LengthBatches(Sampler[list[int]]):
-    """Batches of like length. Each epoch has other batches, but the same number, as Lightning expects."""
+    So all processes take the same steps, and those are the steps that one process would take. Each epoch has
+    other batches, but the same number, as Lightning expects. It leaves a DistributedSampler in place.
 
-    def __init__(self, lengths: Sequence[int], budget: int, seed: int) -> None:
+    Args:
+        seed: None keeps the batches in order, and the same in each epoch.
+    """
+
+    def __init__(
+        self, lengths: Sequence[int], budget: int, seed: int | None, rank: int = 0, size: int = 1
+    ) -> None:
         self.lengths = np.array(lengths)
+        super().__init__(self.lengths, size, rank, shuffle=seed is not None, seed=seed or 0)  # type: ignore[arg-type]
         self.cuts = np.cumsum([len(batch) for batch in batches_by_length(lengths, budget)])
-        self.seed = seed
-        self.epoch = 0
-
-    def set_epoch(self, epoch: int) -> None:
-        self.epoch = epoch
 
     def __len__(self) -> int:
         return len(self.cuts)
 
     def __iter__(self) -> Iterator[list[int]]:
         random = np.random.default_rng([self.seed, self.epoch])
-        order = np.argsort(self.lengths * random.uniform(0.93, 1.07, len(self.lengths)))
-        batches = np.split(order, self.cuts[:-1])
-        for number in random.permutation(len(batches)):
-            yield batches[number].tolist()
+        noise = random.uniform(0.93, 1.07, len(self.lengths)) if self.shuffle else 1
+        batches = np.split(np.argsort(self.lengths * noise), self.cuts[:-1])
+        for number in random.permutation(len(batches)) if self.shuffle else range(len(batches)):
+            yield batches[number][self.rank :: self.num_replicas].tolist()
 
 
-class Batches(Dataset[Batch]):
-    """Indexed by a whole batch of sentence numbers."""
+@dataclass(frozen=True, eq=False)
+class Batches(Dataset[list[Batch]]):
+    """Indexed by a whole batch of sentence numbers, which it gives in parts of at most `at_once` tokens."""
 
-    def __init__(self, examples: Sequence[Example], batcher: Callable[[Sequence[Example]], Batch]) -> None:
-        self.examples = examples
-        self.batcher = batcher
+    examples: Sequence[Example]
+    sizes: Sequence[int]
+    batcher: Callable[[Sequence[Example]], Batch]
+    at_once: int | None
 
-    def __getitem__(self, numbers: list[int]) -> Batch:
-        return self.batcher([self.examples[number] for number in numbers])
+    def __getitem__(self, numbers: list[int]) -> list[Batch]:
+        if (
+            not numbers
+        ):  # The process must still take the step, so it gets a sentence that counts for nothing.
+            return [self.batcher([self.examples[int(np.argmin(self.sizes))]._replace(weight=0.0)])]
+        parts = [numbers]
+        if self.at_once:
+            places = batches_by_length([self.sizes[number] for number in numbers], self.at_once)
+            parts = [[numbers[at] for at in part] for part in places]
+        return [self.batcher([self.examples[number] for number in part]) for part in parts]
 
 
 class TreebankDataModule(pl.LightningDataModule):
-    """Each training example appears once an epoch, whatever its weight: the weight scales its loss."""
+    """The batches for a `ParserModule`, from `neuraltb.lightning`.
+
+    Each training tree appears once an epoch, whatever its weight: the weight scales its loss.
+    """
 
     def __init__(
-        self, train: Sequence[Example], dev: Sequence[Example], batcher: Batcher, batch_tokens: int, seed: int
+        self,
+        train: Sequence[Example],
+        dev: Sequence[Example],
+        batcher: Batcher,
+        batch_tokens: int,
+        seed: int,
+        hardware: Hardware,
+        at_once: int | None = None,
     ) -> None:
         super().__init__()
-        self.train, self.dev, self.batcher = train, dev, batcher
-        self.batches = LengthBatches(batcher.sizes(train), batch_tokens, seed)
+        self.train = Batches(train, batcher.sizes(train), batcher.with_gold, at_once)
+        self.dev = Batches(dev, batcher.sizes(dev), batcher, None)
+        self.batch_tokens, self.seed, self.hardware = batch_tokens, seed, hardware
 
-    def train_dataloader(self) -> DataLoader[Batch]:
-        # A generator of its own leaves the global one alone, so that a resumed run draws the same numbers.
-        dataset = Batches(self.train, self.batcher.with_gold)
-        return DataLoader(dataset, sampler=self.batches, batch_size=None, generator=torch.Generator())
+    def train_dataloader(self) -> DataLoader[list[Batch]]:
+        return self._loader(self.train, self.batch_tokens, self.seed)
 
-    def val_dataloader(self) -> DataLoader[Batch]:
-        batches = batches_by_length(self.batcher.sizes(self.dev), DEV_BATCH_TOKENS)
-        return DataLoader(Batches(self.dev, self.batcher), sampler=batches, batch_size=None)
+    def val_dataloader(self) -> DataLoader[list[Batch]]:
+        return self._loader(self.dev, self.hardware.parsing_tokens * self._place[1], None)
+
+    @property
+    def _place(self) -> tuple[int, int]:
+        return (self.trainer.global_rank, self.trainer.world_size) if self.trainer else (0, 1)
+
+    def _loader(self, batches: Batches, budget: int, seed: int | None) -> DataLoader[list[Batch]]:
+        return DataLoader(
+            batches,
+            sampler=LengthBatches(batches.sizes, budget, seed, *self._place),
+            batch_size=None,
+            collate_fn=list,
+            num_workers=self.hardware.workers,
+            persistent_workers=self.hardware.workers > 0,
+            pin_memory=self.hardware.device.type == "cuda",
+            # The global one is left alone, so that a resumed run draws the same numbers.
+            generator=torch.Generator(),
+        )

@@ -1,33 +1,33 @@
 """One training, from examples to a parser."""
 
-import logging
 import signal
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import pytorch_lightning as pl
+import lightning.pytorch as pl
 import torch
-from pytorch_lightning.plugins.environments import LightningEnvironment
-from pytorch_lightning.utilities.exceptions import SIGTERMException
+from lightning.pytorch.utilities.exceptions import SIGTERMException
 
+from neuraltb import team
 from neuraltb.console import say
-from neuraltb.evaluation import punctuation_tags
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
 from neuraltb.settings import ModelSettings, TrainingSettings
+from neuraltb.training.accumulating import AccumulatingModule
 from neuraltb.training.build import build_network
 from neuraltb.training.calibration import calibrate
 from neuraltb.training.callbacks import BestEpoch, Progress
 from neuraltb.training.checkpoint import EpochCheckpoints, SafeCheckpoints
+from neuraltb.training.cluster import TeamEnvironment, strategy
 from neuraltb.training.data import TreebankDataModule
 from neuraltb.training.module import ParserModule
 from neuraltb.training.plan import make_plan
+from neuraltb.training.quiet import quiet_lightning
 
 _LIGHTNING_PRECISIONS: dict[str, Any] = {"fp32": "32-true", "bf16": "bf16-mixed", "fp16": "16-mixed"}
 
@@ -57,22 +57,32 @@ class Job:
     grows: bool = True
 
 
-def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
-    """Train, saving `checkpoint` after each epoch, and going on from it if it is already there."""
+def modules(
+    job: Job, hardware: Hardware, kind: type[ParserModule] = ParserModule
+) -> tuple[ParserModule, TreebankDataModule]:
     torch.manual_seed(job.training.seed)
     start = job.start.network if job.start else None
     network = build_network(job.model, job.scheme, job.train if job.grows else (), start)
     plan = make_plan(job.training, network, job.train, job.effort, job.pace)
+    weights = sum(each.numel() for each in network.parameters())
+    at_once = hardware.training_tokens(weights, network.encoder.volume if network.encoder else 0)
+    data = TreebankDataModule(
+        job.train, job.dev, network.batcher, plan.batch_tokens, plan.seed, hardware, at_once
+    )
+    return kind(network.train(), plan, job.dev, hardware), data
+
+
+def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
+    """Train, saving `checkpoint` after each epoch, and going on from it if it is already there."""
+    module, data = modules(job, hardware, AccumulatingModule)
+    network, plan = module.network, module.plan
     plural = "s" if plan.epochs > 1 else ""
     say(f"Training the {job.name} on {len(job.train):,} trees for {plan.epochs} epoch{plural}.")
-    punctuation = punctuation_tags([example.gold for example in job.dev if example.gold is not None])
-    module = ParserModule(network.train(), plan, punctuation)
-    data = TreebankDataModule(job.train, job.dev, network.batcher, plan.batch_tokens, plan.seed)
     epochs, device = BestEpoch(), hardware.device
-    resume = checkpoint if checkpoint is not None and checkpoint.exists() else None
+    resume = team.by_leader(lambda: checkpoint if checkpoint is not None and checkpoint.exists() else None)
     if resume:
         say("  going on from the last checkpoint")
-    with _quiet_lightning(), _plain_interruptions():
+    with quiet_lightning(), _plain_interruptions():
         trainer = pl.Trainer(
             accelerator=device.type,
             devices=[device.index or 0] if device.type == "cuda" else 1,
@@ -84,8 +94,9 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
                 Progress(plan.epochs),
                 *([EpochCheckpoints(checkpoint)] if checkpoint else []),
             ],
-            # One process, even inside a Slurm job, whose handlers would write pickles and requeue it.
-            plugins=[SafeCheckpoints(), LightningEnvironment()],
+            num_nodes=team.size,
+            strategy=strategy(),
+            plugins=[SafeCheckpoints(), TeamEnvironment()],
             enable_checkpointing=checkpoint is not None,
             enable_progress_bar=False,
             enable_model_summary=False,
@@ -120,19 +131,3 @@ def _plain_interruptions() -> Iterator[None]:
             raise
         signal.signal(signal.SIGINT, on_interrupt)
         raise KeyboardInterrupt from None
-
-
-@contextmanager
-def _quiet_lightning() -> Iterator[None]:
-    """Hide Lightning's tips and notes on its own set-up; they give our users nothing to act on."""
-    loggers = [logging.getLogger(name) for name in ("pytorch_lightning", "lightning_fabric")]
-    levels = [logger.level for logger in loggers]
-    for logger in loggers:
-        logger.setLevel(logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module=r"pytorch_lightning|lightning_fabric")
-            yield
-    finally:
-        for logger, level in zip(loggers, levels, strict=True):
-            logger.setLevel(level)

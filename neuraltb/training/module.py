@@ -1,23 +1,29 @@
 """The LightningModule: the loss, the optimiser and development F1."""
 
+import math
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any
 
-import pytorch_lightning as pl
+import lightning.pytorch as pl
 import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from neuraltb import chart
-from neuraltb.evaluation import Counts, count_brackets
+from neuraltb.evaluation import Counts, count_brackets, punctuation_tags
 from neuraltb.model.batch import Batch
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.memory import halves, in_parts_that_fit, is_out_of_memory
+from neuraltb.model.hardware import Hardware
+from neuraltb.model.memory import in_parts_that_fit
 from neuraltb.model.network import SpanNetwork
+from neuraltb.model.parser import Parser
+from neuraltb.training.calibration import calibrate
 from neuraltb.training.plan import Plan
 
 WARM_UP = 0.06  # The share of steps over which the learning rate rises; then it falls to zero.
+OPEN_ENDED_WARM_UP = 100
 LARGEST_GRADIENT = 1.0
 
 
@@ -34,7 +40,8 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
     loss = (chart.log_partition(scores.logsumexp(-1), batch.lengths) * gold.weights).sum()
     loss = loss - (scores[gold.node_spans, gold.node_chains] * span_weights[gold.node_spans]).sum()
     tags = cross_entropy(network.tag_scores(reading), gold.tags, reduction="none")
-    label_scores = network.label_scores(reading, gold.bracket_spans, gold.bracket_labels)
+    label_scores = network.label_scores(reading, gold.bracket_spans)
+    label_scores = label_scores.masked_fill(~network.same_category[gold.bracket_labels], -torch.inf)
     labels = cross_entropy(label_scores, gold.bracket_labels, reduction="none")
     return (
         loss
@@ -44,19 +51,29 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
 
 
 class ParserModule(pl.LightningModule):
-    """Logs `loss` and `dev_f1`. It steps the optimiser itself, so that it can split too large a batch."""
+    """A parser in training, from `neuraltb.lightning`. It logs `loss` and `dev_f1` for each epoch.
 
-    def __init__(self, network: SpanNetwork, plan: Plan, punctuation: frozenset[str]) -> None:
+    It clips its gradients, and its learning rates rise and then fall over the Trainer's steps.
+    """
+
+    def __init__(self, network: SpanNetwork, plan: Plan, dev: Sequence[Example], hardware: Hardware) -> None:
         super().__init__()
-        self.automatic_optimization = False
-        self.network = network
-        self.plan = plan
-        self.punctuation = punctuation
+        self.network, self.plan, self.dev, self.hardware = network, plan, dev, hardware
+        self.punctuation = punctuation_tags([example.gold for example in dev if example.gold is not None])
         self.dev_counts: list[Counts] = []
 
+    def parser(self) -> Parser:
+        """A copy with the present weights, and probabilities calibrated on the development trees."""
+        parser = Parser(deepcopy(self.network).to(self.hardware.device).eval(), self.hardware)
+        calibrate(parser, self.dev)
+        return parser
+
     def configure_optimizers(self) -> Any:
-        pretrained = set(self.network.encoder.transformer.parameters()) if self.network.encoder else set()
-        trained = [weights for weights in self.network.parameters() if weights.requires_grad]
+        transformer = self.network.encoder.transformer if self.network.encoder else None
+        pretrained = set(transformer.parameters()) if transformer else set()
+        # Checkpoints number the weights in this order, with those that are frozen for being unused.
+        embeddings = set(transformer.get_input_embeddings().parameters()) if transformer else set()
+        trained = [weights for weights in self.network.parameters() if weights not in embeddings]
         groups = [
             {"params": [w for w in trained if w not in pretrained], "lr": self.plan.learning_rate},
             {"params": [w for w in trained if w in pretrained], "lr": self.plan.encoder_learning_rate},
@@ -67,65 +84,54 @@ class ParserModule(pl.LightningModule):
         steps = self.trainer.estimated_stepping_batches
 
         def rate(step: int) -> float:
+            if not 0 < steps < math.inf:  # A Trainer that stops by a callback or a time limit
+                return min((step + 1) / OPEN_ENDED_WARM_UP, 1.0)
             return min((step + 1) / (WARM_UP * steps + 1), (steps - step) / ((1 - WARM_UP) * steps), 1.0)
 
-        return [optimizer], [torch.optim.lr_scheduler.LambdaLR(optimizer, rate)]
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, rate)
+        return [optimizer], [
+            {"scheduler": schedule, "interval": "step"} if self.automatic_optimization else schedule
+        ]
 
-    def transfer_batch_to_device(self, batch: Batch, device: torch.device, dataloader_idx: int) -> Batch:
-        return batch.to(device, non_blocking=device.type == "cuda")
+    def transfer_batch_to_device(
+        self, parts: list[Batch], device: torch.device, dataloader_idx: int
+    ) -> list[Batch]:
+        return [part.to(device, non_blocking=device.type == "cuda") for part in parts]
 
-    def on_train_epoch_start(self) -> None:
-        # Each epoch has its own seed, so a resumed training goes on exactly as an unbroken one.
-        torch.manual_seed(self.plan.seed * 100_003 + self.current_epoch)
+    def training_step(self, parts: list[Batch]) -> Tensor:
+        loss = torch.stack([self._loss(part) for part in parts]).sum()
+        self._log_loss(loss)
+        return loss
 
-    def training_step(self, batch: Batch) -> None:
-        optimizer: Any = self.optimizers()
-        schedule: Any = self.lr_schedulers()
-        parts = [batch]
-        while (loss := self._gradients(parts)) is None:
-            # A backward pass may have got half way, so all parts start again.
-            largest = max(parts, key=lambda part: len(part.layout.whole))
-            parts = [part for part in parts if part is not largest]
-            parts += (
-                self.network.batcher.with_gold(half).to(self.device) for half in halves(largest.examples)
-            )
-        optimizer.step()
-        schedule.step()
-        self.log("loss", loss, on_step=False, on_epoch=True, batch_size=1)
+    def _loss(self, batch: Batch) -> Tensor:
+        # DDP takes the mean over the processes, and their shares of a batch must add up.
+        return weighted_loss(self.network, batch) * self.trainer.world_size / self.plan.batch_tokens
 
-    def _gradients(self, parts: list[Batch]) -> Tensor | None:
-        """Returns the loss, or None if memory ran out."""
-        self.network.zero_grad()
-        total = torch.zeros((), device=self.device)
-        try:
-            for part in parts:
-                loss = weighted_loss(self.network, part) / self.plan.batch_tokens
-                with torch.autocast(self.device.type, enabled=False):
-                    self.manual_backward(loss)
-                total += loss.detach()
-        except (RuntimeError, MemoryError) as error:
-            if not is_out_of_memory(error):
-                raise
-            return None
-        return total
+    def _log_loss(self, loss: Tensor) -> None:
+        self.log("loss", loss, on_step=False, on_epoch=True, batch_size=1, sync_dist=True, prog_bar=True)
 
     def on_before_optimizer_step(self, optimizer: torch.optim.Optimizer) -> None:
         torch.nn.utils.clip_grad_norm_(
             self.network.parameters(), LARGEST_GRADIENT, foreach=self.device.type != "mps"
         )
 
-    def validation_step(self, batch: Batch) -> None:
+    def validation_step(self, parts: list[Batch]) -> None:
+        [batch] = parts
+
         def count(examples: Sequence[Example]) -> None:
             part = batch if examples is batch.examples else self.network.batcher(examples).to(self.device)
             forest = Forest.of(self.network, part)
-            for example, tree in zip(
-                examples, forest.trees(forest.safest(), function_tags=False), strict=True
-            ):
-                assert example.gold is not None
-                self.dev_counts.append(count_brackets(example.gold, tree, self.punctuation))
+            with torch.autocast(self.device.type, enabled=False):
+                trees = forest.trees(forest.safest(), function_tags=False)
+            for example, tree in zip(examples, trees, strict=True):
+                if example.gold is not None and example.weight:
+                    self.dev_counts.append(count_brackets(example.gold, tree, self.punctuation))
 
         in_parts_that_fit(count, batch.examples)
 
     def on_validation_epoch_end(self) -> None:
-        self.log("dev_f1", Counts.total(self.dev_counts).f1)
+        own = torch.tensor(Counts.total(self.dev_counts), device=self.device)
+        self.log(
+            "dev_f1", Counts(*self.trainer.strategy.reduce(own, reduce_op="sum").tolist()).f1, prog_bar=True
+        )
         self.dev_counts.clear()

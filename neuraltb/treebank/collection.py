@@ -103,7 +103,7 @@ class Treebank(Sequence[S]):
 def _spelled(sentences: Sequence[Sentence], to: str, with_comments: bool) -> Iterator[str]:
     match to:
         case "brackets":
-            return (_commented_brackets(s) if with_comments else str(as_brackets(s)) for s in sentences)
+            return (bracket_lines(sentence, with_comments) for sentence in sentences)
         case "conllu":
             return map(_conllu, sentences)
         case "text":
@@ -116,8 +116,8 @@ def _spelled(sentences: Sequence[Sentence], to: str, with_comments: bool) -> Ite
     raise InputError(f"there is no format {to!r}: choose brackets, conllu, auto or text")
 
 
-def _commented_brackets(sentence: Sentence) -> str:
-    header = comments.spell(sentence.id, sentence.comments) if sentence.words else []
+def bracket_lines(sentence: Sentence, with_comments: bool) -> str:
+    header = comments.spell(sentence.id, sentence.comments) if with_comments and sentence.words else []
     return "\n".join([*header, str(as_brackets(sentence))])
 
 

@@ -30,20 +30,34 @@ def read(source: TreebankLike, *, encoding: str | None = None, skip_bad: bool = 
         encoding: The encoding of files that are not Unicode. By default it is worked out, where it can be.
         skip_bad: Name each damaged sentence and go on, instead of raising `InputError` at the first.
     """
-    if isinstance(source, str | os.PathLike):
-        name = display_name(source)
-        documents = documents_at(source, encoding, skip_bad, text_too=False)
-        formats, items = zip(*_read_documents(documents, name), strict=True) if documents else ((), ())
-        sentences = _checked((item for each in items for item in each), name, skip_bad)
-        format = formats[0] if len(set(formats)) == 1 else None
-    else:
-        name, format = (
-            (source.name, source.format) if isinstance(source, Treebank) else ("the given trees", None)
-        )
-        sentences = _checked((_given_tree(*each) for each in _numbered(source, "tree")), name, skip_bad)
+    name, format, items = _opened(source, encoding, skip_bad)
+    sentences = list(_checked(items, name, skip_bad))
     if isinstance(source, Treebank) and len(sentences) == len(source):
         return source
     return Treebank(cast(list[Sentence], sentences), format, name)
+
+
+def each_tree(source: TreebankLike, *, encoding: str | None, skip_bad: bool) -> Iterator[Sentence]:
+    """As `read`, a sentence at a time."""
+    name, _, items = _opened(source, encoding, skip_bad)
+    return cast(Iterator[Sentence], _checked(items, name, skip_bad))
+
+
+def _opened(
+    source: TreebankLike, encoding: str | None, skip_bad: bool
+) -> tuple[str, str | None, Iterator[_Item]]:
+    """Its name, its format if it has one, and its sentences."""
+    if not isinstance(source, str | os.PathLike):
+        given = (_given_tree(*each) for each in _numbered(source, "tree"))
+        return (
+            (source.name, source.format, given)
+            if isinstance(source, Treebank)
+            else ("the given trees", None, given)
+        )
+    name = display_name(source)
+    documents = documents_at(source, encoding, skip_bad, text_too=False)
+    formats, items = zip(*_read_documents(documents, name), strict=True) if documents else ((), ())
+    return name, formats[0] if len(set(formats)) == 1 else None, (item for each in items for item in each)
 
 
 def read_trees(
@@ -58,14 +72,18 @@ def read_trees(
     return cast(Treebank[Tree], treebank)
 
 
-def read_sentences(
+def read_sentences(source: TreebankLike, **options: Any) -> list[Sentence | Text]:
+    return list(each_sentence(source, **options))
+
+
+def each_sentence(
     source: TreebankLike,
     *,
     raw: bool = False,
     language: str = "en",
     encoding: str | None = None,
     skip_bad: bool = False,
-) -> list[Sentence | Text]:
+) -> Iterator[Sentence | Text]:
     """Read sentences to parse: a tokenised one on each line, any treebank, or a list of lists of words.
 
     A blank line gives a `Text` without words, and so does a line that is skipped, so that none shifts.
@@ -129,10 +147,9 @@ def _read_documents(
         )
 
 
-def _checked(items: Iterable[_Item], name: str | None, skip_bad: bool) -> list[Sentence | Text]:
+def _checked(items: Iterable[_Item], name: str | None, skip_bad: bool) -> Iterator[Sentence | Text]:
     """Raise or list the errors among the items. A source with a `name` must hold a sentence."""
-    sentences: list[Sentence | Text] = []
-    skipped = 0
+    skipped = words = 0
     for item in items:
         if isinstance(item, InputError):
             error = item
@@ -140,19 +157,19 @@ def _checked(items: Iterable[_Item], name: str | None, skip_bad: bool) -> list[S
             cause = f"the sentence has {len(item.words):,} words, and the limit is {MAX_WORDS:,}"
             error = InputError(cause, item.location)
         else:
-            sentences.append(item)
+            words += len(item.words)
+            yield item
             continue
         if not skip_bad:
             raise error
         say(f"Skipped {error}")
         skipped += 1
         if isinstance(item, Text):
-            sentences.append(Text((), location=item.location))
-    if name and not any(sentence.words for sentence in sentences):
+            yield Text((), location=item.location)
+    if name and not words:
         raise InputError(
             "every sentence was skipped" if skipped else "there are no sentences", Location(name)
         )
-    return sentences
 
 
 def _numbered(source: Any, kind: str) -> Iterator[tuple[Any, Location]]:

@@ -3,8 +3,9 @@ from dataclasses import replace
 import pytest
 
 from neuraltb.conversion import selectors
-from neuraltb.conversion.select import check_selection, convert_by_selection, k_best_candidates
+from neuraltb.conversion.select import check_selection, k_best_candidates, selecting_decoder
 from neuraltb.conversion.selectors import LabelMatrix, constituents
+from neuraltb.conversion.sources import convert_with
 from neuraltb.errors import InputError
 from neuraltb.evaluation import evaluate
 from neuraltb.model.example import Example
@@ -18,6 +19,10 @@ from tests.tiny import SAMPLE
 
 SELECTORS = ["brackets", "uaf", "laf", "dependency-f", "interpolated"]
 GOLD = read(SAMPLE / "test.mrg")
+
+
+def convert_by_selection(parser, sources, *settings):
+    return convert_with(selecting_decoder(parser, sources, *settings), parser, sources)
 
 
 @pytest.fixture(scope="module")

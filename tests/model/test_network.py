@@ -1,4 +1,6 @@
 from copy import deepcopy
+from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import torch
@@ -6,7 +8,10 @@ import torch
 import neuraltb
 from neuraltb.chart import span_count
 from neuraltb.errors import InputError
+from neuraltb.guidance.scored import Scored
+from neuraltb.guidance.self_set import estimate_guidance
 from neuraltb.model import hardware
+from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.network import BiLSTM
@@ -48,6 +53,44 @@ def test_the_loss_and_its_gradient_stay_on_the_device(model):
         assert {weights.grad.device for weights in network.parameters()} == {meta}
 
 
+def test_decoding_stays_on_the_device_until_its_one_copy(model):
+    meta = torch.device("meta")
+    network = deepcopy(model.converter.network).to(meta)
+    sources = [as_brackets(each) for each in SOURCE[:3]]
+    forest = Forest.of(network, network.batcher([Example(each.words, each) for each in sources]).to(meta))
+    guidance = estimate_guidance([Scored(sources, forest.scores)])
+    linear = model.converter.linear.scores(sources, network.batcher.scheme, meta)
+    guided = replace(forest, scores=guidance(Scored(sources, forest.scores)) + linear)
+    for nodes in (guided.safest(), guided.likeliest()):
+        assert {each.device for each in guided.findings(nodes, function_tags=True)} == {meta}
+
+
+@pytest.mark.parametrize("method", ["direct", "informed", "select", "learned"])
+def test_the_gpus_code_gives_the_cpus_trees(model, monkeypatch, method):
+    expected = neuraltb.convert(
+        SOURCE[:25], model=model, method=method, **{"k": 3} if method == "select" else {}
+    )
+    monkeypatch.setattr("neuraltb.chart.decoding._on_host", lambda scores: False)
+    monkeypatch.setattr("neuraltb.model.decoding._can_count", lambda tensor: False)
+    found = neuraltb.convert(
+        SOURCE[:25], model=model, method=method, **{"k": 3} if method == "select" else {}
+    )
+    assert found == expected
+    assert [each.confidence for each in found] == pytest.approx(
+        [each.confidence for each in expected], abs=1e-4
+    )
+
+
+def test_the_token_budget_follows_the_card(monkeypatch):
+    def tokens(gigabytes, precision="bf16"):
+        card = SimpleNamespace(total_memory=gigabytes * 2**30)
+        monkeypatch.setattr(torch.cuda, "get_device_properties", lambda device: card)
+        return hardware.Hardware(torch.device("cuda"), precision).training_tokens(278_000_000, 12 * 768)
+
+    assert 1_000 < tokens(8) < tokens(24) < tokens(80) < 100_000
+    assert tokens(24, "fp32") == tokens(24) // 2 and tokens(2) == 1
+
+
 def test_bf16_trains_and_parses():
     if choose_hardware(HardwareSettings(device="cpu")).precision != "bf16":
         with pytest.raises(neuraltb.InputError, match="does not compute in bf16"):
@@ -57,7 +100,7 @@ def test_bf16_trains_and_parses():
     assert parser.parse(TEST[:2])[1].words == TEST[1].words
 
 
-@pytest.mark.skipif(not torch.cuda.is_available(), reason="there is no CUDA device")
+@pytest.mark.cuda
 def test_cuda_trains_and_agrees_with_the_cpu(model, model_folder, encoder):
     on_gpu = neuraltb.load(model_folder, device="cuda", precision="fp32")
     for method in ("direct", "informed", "select", "learned"):

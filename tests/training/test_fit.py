@@ -7,6 +7,7 @@ import neuraltb
 from neuraltb.errors import InputError
 from neuraltb.model.example import Example
 from neuraltb.training import checkpoint, module
+from neuraltb.training.accumulating import AccumulatingModule
 from neuraltb.training.calibration import calibrate
 from neuraltb.training.data import LengthBatches
 from neuraltb.training.module import ParserModule, weighted_loss
@@ -108,8 +109,55 @@ def test_running_out_of_memory_half_way_through_a_step_changes_nothing(monkeypat
     assert same_weights(expected, train(dropout=0, epochs=1), tolerance=1e-4)
 
 
+def test_accumulated_gradients_and_workers_change_nothing(monkeypatch):
+    monkeypatch.setattr("neuraltb.model.spelling.WORD_DROPOUT", 0)
+    expected, sizes = train(dropout=0, epochs=2), []
+
+    def watched(network, batch):
+        sizes.append(sum(batch.lengths))
+        return weighted_loss(network, batch)
+
+    monkeypatch.setattr(module, "weighted_loss", watched)
+    assert same_weights(expected, train(dropout=0, epochs=2, tokens_at_once=30, workers=1), tolerance=1e-3)
+    assert 20 < max(sizes) <= 30
+
+
+@pytest.mark.parametrize("size", [2, 3, 16])
+def test_processes_share_each_batch_of_one_process(size):
+    lengths = [1 + number % 50 for number in range(101)]
+    shares = [LengthBatches(lengths, 120, 1, rank, size) for rank in range(size)]
+    for whole, *parts in zip(LengthBatches(lengths, 120, 1), *shares, strict=True):
+        assert sorted(number for part in parts for number in part) == sorted(whole)
+
+
+def test_the_module_works_in_a_users_trainer(tmp_path):
+    import lightning
+
+    settings = {key: value for key, value in QUICK.items() if key != "epochs"}
+    ours, data = neuraltb.lightning(TARGET, dev=DEV, **settings | {"width": 32, "learning_rate": 0.02})
+    best = lightning.pytorch.callbacks.ModelCheckpoint(tmp_path, monitor="dev_f1", mode="max")
+    logger = lightning.pytorch.loggers.CSVLogger(tmp_path)
+    callbacks = [best, lightning.pytorch.callbacks.LearningRateMonitor()]
+    trainer = lightning.Trainer(
+        accelerator="cpu",
+        max_epochs=8,
+        logger=logger,
+        callbacks=callbacks,
+        accumulate_grad_batches=2,
+        gradient_clip_val=1,
+    )
+    trainer.fit(ours, data)
+    [scores] = trainer.validate(ours, data, ckpt_path=best.best_model_path, weights_only=True)
+    assert scores["dev_f1"] == pytest.approx(float(best.best_model_score)) and scores["dev_f1"] > 40
+    assert {"loss", "dev_f1"} <= set(
+        next(tmp_path.rglob("metrics.csv")).read_text().split("\n")[0].split(",")
+    )
+    ours.parser().save(tmp_path / "model")
+    assert neuraltb.evaluate(DEV, neuraltb.load(tmp_path / "model").parse(DEV)).f1 > 35
+
+
 def stop_at_third_epoch(monkeypatch):
-    start = ParserModule.on_train_epoch_start
+    start = AccumulatingModule.on_train_epoch_start
 
     def interrupted(self):
         if self.current_epoch == 2:
@@ -117,7 +165,7 @@ def stop_at_third_epoch(monkeypatch):
         start(self)
 
     monkeypatch.setattr(checkpoint, "SECONDS_BETWEEN", 0)
-    monkeypatch.setattr(ParserModule, "on_train_epoch_start", interrupted)
+    monkeypatch.setattr(AccumulatingModule, "on_train_epoch_start", interrupted)
 
 
 def test_a_resumed_training_equals_an_unbroken_one(tmp_path, monkeypatch, capsys, encoder):

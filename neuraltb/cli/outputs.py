@@ -1,0 +1,69 @@
+"""Writing a job's trees as they come, and the folder that keeps its progress."""
+
+import heapq
+import textwrap
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from neuraltb import team
+from neuraltb.console import say
+from neuraltb.errors import InputError, Location
+from neuraltb.files import atomic_file, check_output, expanded
+from neuraltb.recipes.converting import TreeStream
+from neuraltb.recipes.workspace import discard_workspace, has_progress
+from neuraltb.treebank import Tree
+from neuraltb.treebank.collection import bracket_lines
+from neuraltb.treebank.confidence import confidence_line
+
+
+def check_tree_outputs(out: str, confidence: str | None, inputs: list[Any]) -> None:
+    team.by_leader(lambda: check_output(out, inputs))
+    if confidence is not None:
+        team.by_leader(lambda: check_output(confidence, inputs))
+        if Path(confidence).resolve() == Path(out).resolve():
+            raise InputError("the trees and their confidence need a file each", Location(out))
+
+
+def write_trees(
+    stream: TreeStream, out: str, confidence: str | None, comments: bool, listed: int = 0
+) -> None:
+    """Then name the `listed` least confident trees."""
+    if team.rank > 0:
+        for _ in stream.trees:  # Its share of the work
+            pass
+        return
+    replaced = " in place of its old content" if Path(out).is_file() else ""
+    count, doubtful = 0, list[tuple[float, int, Tree]]()
+    with ExitStack() as stack:
+        trees = stack.enter_context(atomic_file(out, eager=True))
+        beliefs = confidence and stack.enter_context(atomic_file(confidence, eager=True))
+        for count, tree in enumerate(stream.trees, 1):
+            trees.write(bracket_lines(tree, comments) + "\n")
+            if beliefs:
+                beliefs.write(confidence_line(stream.first + count, tree) + "\n")
+            if listed > 0 and tree.confidence is not None:
+                keep = heapq.heappush if len(doubtful) < listed else heapq.heappushpop
+                keep(doubtful, (-tree.confidence, -count, tree))
+    if out != "-":
+        say(f"Wrote {count:,} trees to {out}{replaced}.")
+    if doubtful:
+        say("Check these trees first:")
+    for _, _, tree in sorted(doubtful, reverse=True):
+        say(f"  {tree.confidence:.2f}  {tree.location}  {textwrap.shorten(' '.join(tree.words), 70)}")
+
+
+@contextmanager
+def checkpoints_beside(out: str) -> Iterator[Path | None]:
+    """A folder beside the output, which stays only if the job stops part of the way."""
+    path = expanded(out).absolute()
+    is_stream = out == "-" or path.is_relative_to("/dev")
+    folder = None if is_stream else path.with_name(f"{path.name}.partial")
+    finished = False
+    try:
+        yield folder
+        finished = True
+    finally:
+        if folder is not None and team.rank == 0 and (finished or not has_progress(folder)):
+            discard_workspace(folder)

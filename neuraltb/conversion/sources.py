@@ -1,0 +1,20 @@
+"""Source sentences as examples. Each method is a decoder that finds what it needs in them."""
+
+from collections.abc import Sequence
+
+from neuraltb.model.decoding import Forest
+from neuraltb.model.example import Example
+from neuraltb.model.parser import Decoder, Parser
+from neuraltb.treebank import Sentence, Tree, as_brackets
+
+
+def source_example(sentence: Sentence) -> Example:
+    return Example(sentence.words, as_brackets(sentence), guide=sentence)
+
+
+def source_trees(forest: Forest) -> list[Tree]:
+    return [example.source for example in forest.batch.examples if example.source]
+
+
+def convert_with(decoder: Decoder, parser: Parser, sources: Sequence[Sentence]) -> list[Tree]:
+    return parser.decode([source_example(each) for each in sources], decoder, "Converting")

@@ -1,0 +1,131 @@
+"""The network's layers in 8 bits. They share all other weights with the network that they are made from."""
+
+from copy import copy
+from threading import Lock
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from neuraltb.model.int8 import kernels
+from neuraltb.model.int8.matrix import Matrix
+from neuraltb.model.network import Reading, SpanNetwork
+from neuraltb.model.spelling import Spelling, SpellingBatch
+
+SPANS_AT_ONCE = 1_024
+
+_twins: "WeakKeyDictionary[SpanNetwork, tuple[list[nn.Parameter], Int8Network]]" = WeakKeyDictionary()
+_making = Lock()
+
+
+class Int8Linear(nn.Module):
+    def __init__(self, weight: Tensor, bias: Tensor | None) -> None:
+        super().__init__()
+        self.matrix = Matrix(weight)
+        self.weight = weight.detach()  # Some encoders look at its type.
+        self.biases = np.zeros(len(weight), np.float32) if bias is None else bias.detach().numpy()
+        self.gelu = False
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        if not inputs.numel():
+            return inputs.new_zeros(*inputs.shape[:-1], len(self.weight))
+        rows = inputs.detach().reshape(-1, inputs.shape[-1]).contiguous().numpy()
+        rounded, grids = self.matrix.blank(len(rows))
+        kernels.round_rows(rows, rounded, grids)
+        return torch.from_numpy(self.of_rounded(rounded, grids)).unflatten(0, inputs.shape[:-1])
+
+    def of_rounded(self, rounded: np.ndarray, grids: np.ndarray) -> np.ndarray:
+        products = self.matrix.times(rounded)[: len(grids)]
+        kernels.restore(products, grids, self.matrix.sums, self.biases, self.gelu)
+        return products
+
+
+class Int8LSTM(nn.Module):
+    """One layer in one direction."""
+
+    def __init__(self, lstm: Any) -> None:
+        super().__init__()
+        self.of_input = Int8Linear(lstm.weight_ih_l0, lstm.bias_ih_l0 + lstm.bias_hh_l0)
+        self.of_state = Matrix(lstm.weight_hh_l0)
+
+    def forward(self, rows: Tensor) -> tuple[Tensor, None]:
+        inputs, matrix = self.of_input(rows).numpy(), self.of_state
+        states = np.empty((*rows.shape[:2], matrix.inputs), np.float32)
+        cells = np.zeros_like(states[:, 0])
+        rounded, grids = matrix.blank(len(rows))  # A grid of zeros makes any row stand for zeros.
+        for place in range(rows.shape[1]):
+            kernels.lstm_step(
+                inputs, matrix.times(rounded), matrix.sums, place, cells, states, rounded, grids
+            )
+        return torch.from_numpy(states), None
+
+
+class TabledSpelling(nn.Module):
+    """With fixed weights, a filter's response is a sum of four entries in a table."""
+
+    def __init__(self, spelling: Spelling) -> None:
+        super().__init__()
+        filters = spelling.filters.weight.unflatten(1, (spelling.characters.embedding_dim, -1))
+        self.tables = torch.einsum("cd,fds->scf", spelling.characters.weight, filters).contiguous().numpy()
+        self.biases = spelling.filters.bias.detach().numpy()
+        self.words, self.project = spelling.words, _converted(spelling.project)
+
+    def forward(self, batch: SpellingBatch) -> Tensor:
+        sizes = batch.present.sum(1).numpy()
+        grams = kernels.strongest_grams(self.tables, self.biases, batch.characters.numpy(), sizes)
+        forms = self.project(torch.cat([self.words(batch.words), torch.from_numpy(grams)], -1))
+        return forms.index_select(0, batch.forms)
+
+
+class Int8Network(SpanNetwork):
+    def __init__(self, network: SpanNetwork) -> None:
+        with torch.no_grad():
+            vars(self).update(vars(_converted(network.eval())))
+            self.all_chains = Int8Linear(network.chain_weights(), network.chains.bias)
+        self.version = sum(weights._version for weights in network.parameters())
+
+    def _chain_products(self, reading: Reading) -> Tensor:
+        layout, places = reading.layout, len(reading.as_start)
+        tables = [reading.as_start, reading.as_end, self.widths.weight]
+        picks = [layout.span_starts, places + layout.span_ends, 2 * places + layout.span_widths]
+        if reading.source_table is not None and reading.source_rows is not None:
+            picks.append(sum(map(len, tables)) + reading.source_rows)
+            tables.append(reading.source_table)
+        table, rows = torch.cat(tables).numpy(), torch.column_stack(picks).numpy()
+        products = np.empty((len(rows), len(self.batcher.scheme.chains)), np.float32)
+        rounded, grids = self.all_chains.matrix.blank(SPANS_AT_ONCE)
+        for first in range(0, len(rows), SPANS_AT_ONCE):
+            part = rows[first : first + SPANS_AT_ONCE]
+            kernels.round_span_vectors(table, part, rounded, grids)
+            products[first : first + len(part)] = self.all_chains.of_rounded(rounded, grids[: len(part)])
+        return torch.from_numpy(products)
+
+
+def int8_twin(network: SpanNetwork) -> Int8Network:
+    """Made once, and again whenever the network's weights have changed."""
+    with _making:
+        weights, twin = _twins.get(network, ([], None))
+        if twin is None or sum(each._version for each in weights) != twin.version:
+            _twins[network] = weights, twin = list(network.parameters()), Int8Network(network)
+        return twin
+
+
+def _converted(module: nn.Module) -> Any:
+    """A shallow copy of `module`, with integer layers wherever there is one."""
+    if type(module) is nn.Linear:
+        return Int8Linear(module.weight, module.bias)
+    if isinstance(module, nn.LSTM):
+        return Int8LSTM(module)
+    if isinstance(module, Spelling):
+        return TabledSpelling(module)
+    twin: Any = copy(module)
+    twin._modules = {name: child and _converted(child) for name, child in module._modules.items()}
+    # In BERT's family, the activation goes into the pass that follows the product.
+    if (
+        type(getattr(twin, "intermediate_act_fn", None)).__name__ == "GELUActivation"
+        and len(twin._modules) == 2
+    ):
+        twin.dense.gelu, twin.intermediate_act_fn = True, nn.Identity()
+    return twin

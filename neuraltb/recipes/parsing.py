@@ -1,0 +1,55 @@
+"""The job of `parse`: check all input, and then give trees as they are made."""
+
+from typing import Any
+
+from neuraltb.errors import InputError
+from neuraltb.recipes.converting import TreeStream
+from neuraltb.recipes.loading import load_head_finder, load_parser
+from neuraltb.recipes.shards import Shard
+from neuraltb.settings import HardwareSettings, Options, PartnerSettings, ReadingSettings
+from neuraltb.treebank import TreebankLike, read_trees
+from neuraltb.treebank.constraints import read_constraints
+from neuraltb.treebank.reading import each_sentence
+from neuraltb.treebank.spool import Spool
+
+
+def parsed(
+    sentences: TreebankLike,
+    model: Any,
+    shard: Shard,
+    /,
+    raw: bool = False,
+    language: str = "en",
+    function_tags: bool = True,
+    partner: Any = None,
+    dev: TreebankLike | None = None,
+    constraints: Any = None,
+    heads: Any = None,
+    **settings: Any,
+) -> TreeStream:
+    """The keywords are those of `neuraltb.parse`."""
+    options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
+    reading, weight = options[ReadingSettings].model_dump(), options[PartnerSettings].partner_weight
+    partners = list(partner) if isinstance(partner, list | tuple) else [partner] if partner else []
+    if (dev is not None) + (weight is not None) > bool(partners):
+        raise InputError(
+            "dev tunes the weight of a partner, and partner_weight fixes it: give a partner and one"
+        )
+    if constraints is not None and reading["skip_bad"]:
+        raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
+    given = Spool(each_sentence(sentences, raw=raw, language=language, **reading))
+    dev_trees = () if dev is None else read_trees(dev, **reading)
+    wanted = []
+    if constraints is not None:
+        wanted = read_constraints(constraints, [len(each.words) for each in given], reading["encoding"])
+    if heads is None and (related := next((each for each in wanted if each.relations), None)):
+        raise InputError("relations need a head finder or a head table: give --heads", related.location)
+
+    from neuraltb.parsing.guided import check_labels, consult, parse_guided
+
+    parser, *others = (load_parser(each, options[HardwareSettings]) for each in (model, *partners))
+    check_labels(wanted, parser)
+    finder = None if heads is None else load_head_finder(heads, reading["encoding"])
+    consensus, part = consult(parser, others, given, weight, dev_trees), shard.of(given)
+    trees = parse_guided(parser, given[part], consensus, wanted, finder, function_tags, part.start)
+    return TreeStream(part.start, trees)
