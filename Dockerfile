@@ -1,21 +1,27 @@
-# docker build -t neuraltb .
-# docker run --gpus all -v "$PWD":/data neuraltb run demo --out demo
+# docker build -t neuraltb .                             for NVIDIA GPUs
+# docker build -t neuraltb --build-arg VARIANT=cpu .     much smaller
 #
-# For a CPU-only image, add: --build-arg TORCH_OPTIONS="--index-url https://download.pytorch.org/whl/cpu"
-# This file has never been built: no Docker engine was at hand.
-FROM python:3.11-slim
+# This image has never been built. docs/clusters.md says what was tried instead, and how to run it.
+FROM python:3.11.13-slim-bookworm
 
-ARG TORCH_OPTIONS=""
-RUN pip install --no-cache-dir torch==2.13.0 $TORCH_OPTIONS
+# Torch's wheels bring their own CUDA libraries, so only the driver comes from the host.
+ARG VARIANT=cuda
+ARG TORCH_CPU_INDEX=https://download.pytorch.org/whl/cpu
+COPY deploy/install.sh deploy/constraints.txt /source/deploy/
 COPY pyproject.toml README.md LICENSE /source/
 COPY neuraltb /source/neuraltb
-RUN pip install --no-cache-dir /source && rm -r /source \
-    && useradd --create-home --uid 1000 neuraltb \
+RUN sh /source/deploy/install.sh /opt/neuraltb "$VARIANT" \
+    && rm -r /source \
     && install -d -m 1777 /data /cache
 
-USER neuraltb
-ENV HF_HOME=/cache/huggingface NUMBA_CACHE_DIR=/cache/numba
-VOLUME ["/data", "/cache"]
+# Any user id works. Torch asks for a user's name, which an id from outside does not have.
+USER 1000:1000
+ENV PATH=/opt/neuraltb/bin:$PATH \
+    USER=neuraltb \
+    HOME=/cache \
+    HF_HOME=/cache/huggingface \
+    NUMBA_CACHE_DIR=/cache/numba
+VOLUME ["/data", "/cache", "/tmp"]
 WORKDIR /data
 ENTRYPOINT ["neuraltb"]
 CMD ["--help"]

@@ -12,6 +12,7 @@ from neuraltb.recipes.workspace import open_workspace
 
 MINILM = "sentence-transformers/all-MiniLM-L6-v2"
 CRAFT_CONFIG = Path(__file__).parents[1] / "configs" / "craft.yaml"
+STUDENT_CONFIG = CRAFT_CONFIG.with_name("student.yaml")
 
 
 def argument_parser(description: str | None) -> argparse.ArgumentParser:
@@ -44,13 +45,33 @@ def craft_run(data: Path, work: Path) -> Path:
     return work / "craft"
 
 
+def craft_stage(name: str, data: Path, work: Path) -> Path:
+    """One of that run's models. If it is there, the run need not have ended."""
+    stage = work / "craft/stages" / name
+    return stage if stage.exists() else craft_run(data, work) / "stages" / name
+
+
+def small_model(name: str, data: Path, work: Path, **more: Any) -> Path:
+    """A model of configs/student.yaml, trained on CRAFT's target and `more`."""
+    if not (folder := work / "small" / name).exists():
+        dev = data / "craft/target-dev"
+        neuraltb.train(data / "craft/target", dev=dev, config=STUDENT_CONFIG, **more).save(folder)
+    return folder
+
+
+def small_converter(data: Path, work: Path, name: str = "converter", corrected: Any = None) -> Path:
+    return small_model(name, data, work, source=data / "craft/source", rounds=1, corrected=corrected)
+
+
 def f1(model: neuraltb.Parser, source: Path, gold: Path, **settings: Any) -> float:
     return neuraltb.evaluate(gold, neuraltb.convert(source, model=model, **settings)).f1
 
 
-def print_table(corner: str, columns: dict[str, dict[str, Any]]) -> None:
+def print_table(corner: str, columns: dict[str, dict[str, Any]], digits: int = 1) -> None:
     rows = dict.fromkeys(row for column in columns.values() for row in column)
     print(f"| {corner} | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")
     for row in rows:
-        cells = (f"{column[row]:.1f}" if column.get(row) is not None else "" for column in columns.values())
+        cells = (
+            f"{column[row]:.{digits}f}" if column.get(row) is not None else "" for column in columns.values()
+        )
         print(f"| {row} | {' | '.join(cells)} |")

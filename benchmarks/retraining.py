@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from common import CRAFT_CONFIG, MINILM, argument_parser, craft_run, remembered, share_parser
+from common import CRAFT_CONFIG, MINILM, argument_parser, craft_run, craft_stage, remembered, share_parser
 
 import neuraltb
 from neuraltb.model.example import Example
@@ -20,19 +20,21 @@ from neuraltb.treebank import Treebank, text_key
 
 
 def stage(name: str, data: Path, work: Path) -> Treebank:
-    return neuraltb.load(craft_run(data, work) / name).parse(data / "craft/eval")
+    return neuraltb.load(craft_stage(name, data, work) if name else craft_run(data, work) / "model").parse(
+        data / "craft/eval"
+    )
 
 
 def first_retraining(added: str, data: Path, work: Path) -> Treebank:
     """The first retraining of `run`, with other trees in the place of the converted ones, or with none."""
-    run, stages = craft_run(data, work), work / f"craft-{added}"
+    run, stages = craft_stage("parser", data, work).parents[1], work / f"craft-{added}"
     share_parser(run / "stages", stages)
     options = Options.gather(CRAFT_CONFIG, {"data": data / "craft"}, ALL_PARTS)
     training = Training.plan(load_run(options, CRAFT_CONFIG, run).corpora, options, stages)
     baseline = training.stages.fit(training.job)
     job = replace(training.job, name="retrained parser", start=baseline, effort=loop.FIRST_EFFORT)
     if added == "nothing":
-        plan = neuraltb.load(run / "stages/retrained-parser-1").record["training"]
+        plan = neuraltb.load(craft_stage("retrained-parser-1", data, work)).record["training"]
         words = [sum(len(each.words) for each in part) for part in (job.train, training.corpora.source)]
         same = {"epochs": round(plan["epochs"] * sum(words) / words[0]), "batch_tokens": plan["batch_tokens"]}
         job = replace(job, training=job.training.model_copy(update=same))
@@ -58,17 +60,17 @@ def with_raw(data: Path, work: Path) -> Treebank:
 
 def with_partner(is_tuned: bool, data: Path, work: Path) -> Treebank:
     partner = neuraltb.train(data / "craft-binary/source.mrg", encoder=MINILM, checkpoints=work / "partner")
-    model, dev = craft_run(data, work) / "stages/parser", data / "craft/target-dev" if is_tuned else None
+    model, dev = craft_stage("parser", data, work), data / "craft/target-dev" if is_tuned else None
     return neuraltb.parse(data / "craft/eval", model=model, partner=partner, dev=dev)
 
 
 ROWS: dict[str, tuple[str, Callable[[Path, Path], Treebank]]] = {
-    "baseline": ("nothing", partial(stage, "stages/parser")),
+    "baseline": ("nothing", partial(stage, "parser")),
     "longer": ("nothing, for as many steps as the next three", partial(first_retraining, "nothing")),
     "self-trained": ("the source's sentences, self-trained", partial(first_retraining, "parses")),
-    "converted": ("the source, converted", partial(stage, "stages/retrained-parser-1")),
+    "converted": ("the source, converted", partial(stage, "retrained-parser-1")),
     "ceiling": ("the source's true trees (the ceiling)", partial(first_retraining, "gold")),
-    "loop": ("the source, converted, by the whole loop of `run`", partial(stage, "model")),
+    "loop": ("the source, converted, by the whole loop of `run`", partial(stage, "")),
     "raw": ("that, and `craft/raw`", with_raw),
     "partner": ("nothing, but parsing with a partner", partial(with_partner, False)),
     "tuned-partner": ("the same, with its weight tuned", partial(with_partner, True)),

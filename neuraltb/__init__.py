@@ -20,8 +20,10 @@ from neuraltb.api import (
     run,
     train,
 )
+from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score
+from neuraltb.reporting.jobs import report, review, show
 from neuraltb.treebank import Bracket, DependencyTree, Tree, Treebank, read
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ __version__ = version("neuraltb")
 __all__ = [
     "Bracket",
     "DependencyTree",
+    "Drawing",
     "HeadFinder",
     "InputError",
     "Parser",
@@ -52,7 +55,10 @@ __all__ = [
     "load",
     "parse",
     "read",
+    "report",
+    "review",
     "run",
+    "show",
     "train",
 ]
 

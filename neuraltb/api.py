@@ -49,6 +49,7 @@ def train(
     extra: Mapping[Any, float] | Sequence[Any] | PathName | None = None,
     source: TreebankLike | None = None,
     paired: TreebankLike | None = None,
+    corrected: TreebankLike | None = None,
     config: PathName | None = None,
     checkpoints: PathName | None = None,
     **settings: Any,
@@ -60,9 +61,11 @@ def train(
         extra: More target-scheme treebanks with their weights: `{"converted.mrg": 0.3}`.
         source: A treebank in another scheme, which the model then learns to convert.
         paired: Some of the target's own sentences in that other scheme.
+        corrected: Some of the source's sentences in the target's scheme, as from `review`.
         checkpoints: A folder in which to keep progress, so that the same call goes on where it stopped.
     """
     data = {"target": target, "dev": dev, "extra": extra, "source": source, "paired": paired}
+    data["corrected"] = corrected
     options = Options.gather(config, data | settings, TRAIN_PARTS)
     corpora = load_corpora(options)
 
@@ -86,7 +89,7 @@ def lightning(
     >>> module.parser().save("model/")
     """
     options = Options.gather(config, {"target": target, "dev": dev, "extra": extra} | settings, TRAIN_PARTS)
-    for key in ("source", "paired", "epochs"):
+    for key in ("source", "paired", "corrected", "epochs"):
         if key in settings:
             raise InputError(
                 f"{key} is a setting of `train`; here your Trainer runs one training of a plain parser"

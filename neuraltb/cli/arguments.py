@@ -5,8 +5,10 @@ from collections.abc import Callable, Collection
 from importlib.metadata import version
 from typing import Any, Literal, get_args, get_origin
 
-from neuraltb.cli import commands
+from neuraltb.cli import commands, looking
+from neuraltb.cli.completion import SHELLS, completion
 from neuraltb.cli.launching import SHARED_COMMANDS
+from neuraltb.reporting.html import MOST_TREES
 from neuraltb.settings import (
     ALL_PARTS,
     CONVERT_PARTS,
@@ -19,7 +21,7 @@ from neuraltb.settings import (
 )
 
 _METAVARS = {
-    **dict.fromkeys(("target", "dev", "source", "paired", "test", "raw", "heads"), "PATH"),
+    **dict.fromkeys(("target", "dev", "source", "paired", "corrected", "test", "raw", "heads"), "PATH"),
     **{"extra": "PATH[:WEIGHT]", "encoder": "NAME|none", "data": "FOLDER", "label_map": "FILE"},
     **{"device": "NAME", "encoding": "NAME", "language": "CODE"},
 }
@@ -44,6 +46,7 @@ def argument_parser() -> ArgumentParser:
             function.__name__,
             help=summary,
             description=summary,
+            prog=f"neuraltb {function.__name__}",
             argument_default=SUPPRESS,
             allow_abbrev=False,
         )
@@ -147,6 +150,30 @@ def argument_parser() -> ArgumentParser:
     harvest.add_argument("--json", action="store_true", dest="as_json", help="print the funnels as JSON")
     _add_settings(harvest, [HarvestSettings, HardwareSettings, ReadingSettings], without={"workers"})
 
+    show = command(looking.show)
+    show.add_argument("treebank", metavar="PATH", help="a treebank, or the source of a conversion")
+    show.add_argument("converted", metavar="CONVERTED", nargs="?", help="its conversion")
+    show.add_argument("--sentence", metavar="N", help="which to draw, from 1, or a range such as 1-20")
+    show.add_argument("--svg", metavar="FILE", help="draw one sentence into this image")
+    report, review = command(looking.report), command(looking.review)
+    for each, kind in ((report, "FILE.html"), (review, "FILE")):
+        each.add_argument("source", metavar="SOURCE", help="the treebank that was converted")
+        each.add_argument("converted", metavar="CONVERTED", help="its conversion")
+        each.add_argument("--out", metavar=kind, required=True, help="the file to write")
+    report.add_argument(
+        "--most", metavar="N", type=int, help=f"how many trees to draw (default: {MOST_TREES})"
+    )
+    review.add_argument("--count", metavar="N", type=int, help="how many trees to write (default: 100)")
+    for each in (show, report):
+        each.add_argument("--gold", metavar="PATH", help="the true trees, by which to mark wrong brackets")
+    for each in (show, report, review):
+        each.add_argument("--confidence", metavar="FILE", help="what convert --confidence wrote")
+        _add_settings(each, [ReadingSettings], without={"skip_bad"})
+
+    shells = command(completion)
+    shells.add_argument("shell", choices=SHELLS)
+    shells.set_defaults(parser=parser)
+
     for name in SHARED_COMMANDS:
         subparsers.choices[name].add_argument(
             "--devices", metavar="N", help="share the work between N processes here, each with its own GPU"
@@ -168,6 +195,10 @@ _USAGES = {
     "export": "PATH --to FORMAT --out FILE",
     "heads": "TREEBANK --out MODEL",
     "harvest": "FACTS PAGES --model MODEL --heads MODEL --out FILE",
+    "show": "PATH [CONVERTED]",
+    "report": "SOURCE CONVERTED --out FILE.html",
+    "review": "SOURCE CONVERTED --out FILE",
+    "completion": "bash|zsh|tcsh",
 }
 
 

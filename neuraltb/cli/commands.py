@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from neuraltb import api, team
-from neuraltb.cli.outputs import check_tree_outputs, checkpoints_beside, write_trees
+from neuraltb.cli.outputs import check_tree_outputs, checkpoints_beside, print_result, write_trees
 from neuraltb.console import say
+from neuraltb.drawing import visible
 from neuraltb.errors import InputError, Location
 from neuraltb.evaluation import Difference
-from neuraltb.files import atomic_file, check_output, expanded
+from neuraltb.files import check_output, expanded
 from neuraltb.harvesting.funnel import funnel_text
 from neuraltb.model.manifest import check_model_output
 from neuraltb.recipes.converting import TreeStream, converted
@@ -29,7 +30,7 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
     if team.rank > 0:
         return
     verdict = Difference(**results["gain"]) if results["kept_iteration"] else _BASELINE_KEPT
-    _show(
+    print_result(
         f"Parser F1 on the {results['scored_on']} trees: {results['baseline']['f1']:.2f} before, "
         f"{results['retrained']['f1']:.2f} after retraining.\n{verdict}\n"
         f"{folder} holds converted.mrg, model/, results.json and report.html."
@@ -37,7 +38,7 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
     if results["sources"]:
         trees, model = read_trees(folder / "converted.mrg"), shlex.quote(str(folder / "model"))
         sentence = _DEMO_SENTENCE if config == "demo" else " ".join(trees[0].words)
-        _show(
+        print_result(
             f"\nThe first of {len(trees):,} converted trees:\n  {trees[0]}\n\n"
             f"Next, try:\n  echo {shlex.quote(sentence)} | neuraltb parse - --model {model} --out -"
         )
@@ -97,13 +98,13 @@ def parse(
 def evaluate(gold: str, predicted: str, as_json: bool = False, **settings: Any) -> None:
     """Score trees against the true ones, by labelled brackets."""
     score = api.evaluate(gold, predicted, **settings)
-    _show(json.dumps(score.to_dict(), indent=2) if as_json else str(score))
+    print_result(json.dumps(score.to_dict(), indent=2) if as_json else str(score))
 
 
 def inspect(treebank: str, as_json: bool = False, **settings: Any) -> None:
     """Show what a treebank holds."""
     summary = api.inspect(treebank, **settings)
-    _show(json.dumps(summary, indent=2) if as_json else "\n".join(map(_summary_line, summary.items())))
+    print_result(json.dumps(summary, indent=2) if as_json else "\n".join(map(_summary_line, summary.items())))
 
 
 def export(treebank: str, out: str, **settings: Any) -> None:
@@ -128,7 +129,7 @@ def harvest(
     write_trees(TreeStream(0, iter(trees)), out, None, comments)
     if not trees:
         say("There is nothing to train on. The funnel shows where the sentences went.")
-    (say if out == "-" else _show)(
+    (say if out == "-" else print_result)(
         json.dumps(funnels, indent=2) if as_json else "\n\n".join(map(funnel_text, funnels))
     )
 
@@ -142,15 +143,10 @@ def _inputs(config: str | None, settings: dict[str, Any]) -> list[Any]:
 def _summary_line(entry: tuple[str, Any]) -> str:
     key, value = entry
     if isinstance(value, dict):
-        common = ", ".join(f"{name} {count:,}" for name, count in list(value.items())[:8])
+        common = ", ".join(f"{visible(name)} {count:,}" for name, count in list(value.items())[:8])
         value = f"{len(value)}: {common}{', ...' if len(value) > 8 else ''}" if value else 0
     return (
         f"{key.replace('_', ' '):<19}{value:,}"
         if isinstance(value, int)
         else f"{key.replace('_', ' '):<19}{value}"
     )
-
-
-def _show(text: str) -> None:
-    with atomic_file("-") as stream:  # In UTF-8, whatever the locale.
-        stream.write(text + "\n")

@@ -67,3 +67,8 @@ def checkpoints_beside(out: str) -> Iterator[Path | None]:
     finally:
         if folder is not None and team.rank == 0 and (finished or not has_progress(folder)):
             discard_workspace(folder)
+
+
+def print_result(text: str) -> None:
+    with atomic_file("-") as stream:  # In UTF-8, whatever the locale.
+        stream.write(text + "\n")

@@ -20,26 +20,29 @@ def same_spelling(one: str, other: str) -> bool:
 
 
 def check_alignment(
-    gold: Sequence[Sentence], predicted: Sequence[Sentence], same: Callable[[str, str], bool] = same_spelling
+    gold: Sequence[Sentence],
+    predicted: Sequence[Sentence],
+    same: Callable[[str, str], bool] = same_spelling,
+    names: tuple[str, str] = ("gold", "predicted"),
 ) -> None:
     """Raise an InputError that names the first sentence to differ, if any does."""
     if not gold and not predicted:
         raise InputError("there are no sentences to score")
     sizes = ""
     if len(gold) != len(predicted):
-        sizes = f" (sentences: {len(gold):,} gold, {len(predicted):,} predicted)"
+        sizes = f" (sentences: {len(gold):,} {names[0]}, {len(predicted):,} {names[1]})"
     for number, (wanted, found) in enumerate(zip(gold, predicted, strict=False), 1):
-        if cause := difference(number, wanted, found, same):
+        if cause := difference(number, wanted, found, same, names[0]):
             raise InputError(cause + sizes, found.location)
     if sizes:
         paired = min(len(gold), len(predicted))
-        extra, lacking = (gold[paired], "predicted") if len(gold) > paired else (predicted[paired], "gold")
+        extra, lacking = (gold[paired], names[1]) if len(gold) > paired else (predicted[paired], names[0])
         cause = f"sentence {paired + 1}, {_excerpt(extra.words)}, has no {lacking} tree{sizes}"
         raise InputError(cause, extra.location)
 
 
 def difference(
-    number: int, gold: Sentence, predicted: Sentence, same: Callable[[str, str], bool]
+    number: int, gold: Sentence, predicted: Sentence, same: Callable[[str, str], bool], name: str = "gold"
 ) -> str | None:
     """Say where a predicted sentence first departs from the gold one, or None if it never does."""
     agreements = [*map(same, gold.words, predicted.words), False]
@@ -48,8 +51,8 @@ def difference(
         return None
     where = f" at {gold.location}" if gold.location else ""
     return (
-        f"sentence {number} differs from the gold sentence{where} from word {place + 1}: "
-        f"it has {_excerpt(predicted.words[place:])} where the gold has {_excerpt(gold.words[place:])}"
+        f"sentence {number} differs from the {name} sentence{where} from word {place + 1}: "
+        f"it has {_excerpt(predicted.words[place:])} where the {name} has {_excerpt(gold.words[place:])}"
     )
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, fields
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from neuraltb.drawing import html_table, visible
+
 if TYPE_CHECKING:
     from neuraltb.evaluation.significance import Difference
 
@@ -108,7 +110,10 @@ class Score:
         return {name: _jsonable(getattr(self, name)) for name in names if name != "by_sentence"}
 
     def __str__(self) -> str:
-        labels = {label or "(none)": counts for label, counts in islice(self.by_label.items(), _LABELS_SHOWN)}
+        labels = {
+            visible(label) or "(none)": counts
+            for label, counts in islice(self.by_label.items(), _LABELS_SHOWN)
+        }
         if rest := list(self.by_label.values())[_LABELS_SHOWN:]:
             labels[f"{len(rest)} more"] = Counts.total(rest)
         tables = {
@@ -121,6 +126,16 @@ class Score:
         if self.difference is not None:
             blocks.append([f"The other output has F1 {self.difference.other_f1:.2f}.", str(self.difference)])
         return "\n\n".join("\n".join(lines) for lines in blocks)
+
+    def _repr_html_(self) -> str:
+        labels = [("all", self.brackets), *islice(self.by_label.items(), _LABELS_SHOWN // 2)]
+        rows = [(name, each.f1, each.precision, each.recall, each.gold) for name, each in labels]
+        caption = (
+            f"{self.sentences:,} sentences: exact match {self.exact_match:.2f}, tagging {self.tagging:.2f}."
+        )
+        return html_table(
+            f"{caption} {self.difference or ''}", ("label", "F1", "precision", "recall", "gold"), rows
+        )
 
     def _summary(self) -> list[str]:
         columns = [self] if self.within_cutoff is None else [self, self.within_cutoff]

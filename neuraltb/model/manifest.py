@@ -11,6 +11,7 @@ from safetensors import SafetensorError
 
 from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output, check_replaceable, expanded
+from neuraltb.model.card import CARD, is_unedited
 
 FORMAT_VERSION = 1
 MANIFEST, WEIGHTS, ENCODER, CONVERTER = "neuraltb.json", "weights.safetensors", "encoder", "converter"
@@ -59,6 +60,13 @@ def check_model_output(path: str | PathLike[str], kind: str = "parser") -> bool:
     check_output(folder, folder=True)
     check_replaceable(folder)
     names = {entry.name for entry in folder.iterdir()} if folder.is_dir() else set()
+    if MANIFEST in names and CARD in names:
+        if not is_unedited(folder / CARD):
+            raise InputError(
+                "this model card was edited, and would be replaced: move it away first",
+                Location(str(folder / CARD)),
+            )
+        names.remove(CARD)
     if foreign := sorted(
         names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER, LINEAR} if MANIFEST in names else names
     ):

@@ -14,6 +14,7 @@ from neuraltb import team
 from neuraltb.console import progress, say
 from neuraltb.files import atomic_folder
 from neuraltb.model.batch import batches_by_length
+from neuraltb.model.card import write_card
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.hardware import Hardware
@@ -80,6 +81,7 @@ class Parser:
             say(f"Replacing the model in {folder}.")
         with atomic_folder(folder) as draft:
             self._write(draft)
+            write_card(draft, self.network.settings.model_dump(), self.record, self.reads_source)
 
     def _write(self, folder: Path) -> None:
         write_network(folder, self.network, self.record, self.linear, has_converter=self.reads_source)

@@ -1,13 +1,13 @@
 """The job of `convert`: check all input, train if need be, and then give trees as they are made."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from neuraltb.errors import InputError
 from neuraltb.recipes.corpora import load_corpora
+from neuraltb.recipes.corrections import with_corrections
 from neuraltb.recipes.loading import load_parser
 from neuraltb.recipes.shards import Shard
 from neuraltb.settings import CONVERT_PARTS, HardwareSettings, Options, ReadingSettings, TrainingData
@@ -43,15 +43,17 @@ def converted(
     sentences: Sequence[Sentence]
 
     if model is None:
-        sentences, corpora = read(source, **reading), load_corpora(options)
+        treebank = read(source, **reading)
+        corpora = load_corpora(options, source=treebank)
+        sentences, corrected = treebank, corpora.corrected
 
         from neuraltb.recipes.train import Training
 
-        training = Training.plan(replace(corpora, source=corpora.source or sentences), options, checkpoints)
-        conversion = training.conversion(sentences)
+        training = Training.plan(corpora, options, checkpoints)
+        conversion = training.conversion(treebank)
         parser = training.reader(training.stages.fit(training.job), conversion)
     else:
-        sentences = Spool(each_tree(source, **reading))
+        sentences, corrected = Spool(each_tree(source, **reading)), ()
 
         from neuraltb.conversion.methods import prepare
 
@@ -59,4 +61,4 @@ def converted(
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
     method, _ = conversion.choose(parser)
     part = shard.of(sentences)
-    return TreeStream(part.start, conversion.by(method, parser, sentences[part]))
+    return TreeStream(part.start, with_corrections(conversion.by(method, parser, sentences[part]), corrected))

@@ -3,11 +3,13 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any, TypeVar
 
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.model.example import Example
+from neuraltb.recipes.corrections import corrected_pairs
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
 from neuraltb.treebank import (
     Sentence,
@@ -36,14 +38,22 @@ class Corpora:
     source: Treebank[Sentence] | None
     held_out: frozenset[object]
     """The `text_key`s of the development and test sentences."""
+    corrected: Sequence[Tree]
+    sizes: dict[str, int]
+    """The number of sentences in each corpus, for the model card."""
 
     @property
     def pairs(self) -> list[Example]:
         return [example for example in self.target if example.source is not None]
 
 
-def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool = False) -> Corpora:
-    """With `more_sources`, the caller reads all sources but the first."""
+def load_corpora(
+    options: Options,
+    test: Sequence[Tree] = (),
+    more_sources: bool = False,
+    source: Treebank[Sentence] | None = None,
+) -> Corpora:
+    """With `more_sources`, the caller reads all sources but the first. `source` serves if none is set."""
     data, reading = options[TrainingData], options[ReadingSettings].model_dump()
     if data.target is None:
         raise InputError("no target is given: name the trees that show the scheme you want")
@@ -51,7 +61,7 @@ def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool
         raise InputError("only `run` takes several sources", options.locations.get("source"))
     target = _with_words(read_trees(data.target, **reading))
     dev = None if data.dev is None else _with_words(read_trees(data.dev, **reading))
-    source = read(data.sources[0], **reading) if data.sources else None
+    source = read(data.sources[0], **reading) if data.sources else source
     extra = [(_with_words(read_trees(path, **reading)), weight) for path, weight in data.extra]
 
     trees = [*target, *(dev or ())]
@@ -79,7 +89,25 @@ def load_corpora(options: Options, test: Sequence[Tree] = (), more_sources: bool
         if weight > 0
         for tree in trainable(treebank, held_out, treebank.name)
     ]
-    return Corpora(train, checks, weighted, source, held_out)
+    sizes = {_titled("target", target): len(train), _titled("development", dev or target): len(checks)}
+    sizes |= {
+        _titled(f"extra, at weight {weight:g}", each): len(each) for each, weight in extra if weight > 0
+    }
+    sizes |= {_titled("source", source): len(source)} if source else {}
+    corrected = Treebank[Tree]() if data.corrected is None else read_trees(data.corrected, **reading)
+    if corrected:
+        if source is None:
+            raise InputError("corrected trees are paired with the source's sentences: give --source too")
+        pairs = corrected_pairs(corrected, source)
+        train = train + [pair for pair in pairs if text_key(pair.words) not in held_out]
+        sizes[_titled("corrected", corrected)] = len(trainable(corrected, held_out, corrected.name))
+    sizes |= {"pairs": paired} if (paired := sum(bool(each.source) for each in train)) else {}
+    return Corpora(train, checks, weighted, source, held_out, corrected, sizes)
+
+
+def _titled(role: str, treebank: Treebank[Any]) -> str:
+    """Without the folders above it, since a model may be published."""
+    return f"{role}: {PurePath(treebank.name).name}"
 
 
 def trainable(sentences: Sequence[Kept], held_out: frozenset[object], name: str) -> list[Kept]:
@@ -93,7 +121,7 @@ def trainable(sentences: Sequence[Kept], held_out: frozenset[object], name: str)
 def input_paths(options: Options) -> list[Any]:
     """All that a job reads, for checking that an output overwrites none of it."""
     data, run, conversion = options[TrainingData], options[RunData], options[ConversionSettings]
-    treebanks = [data.target, data.dev, *data.sources, data.paired, run.test, run.raw]
+    treebanks = [data.target, data.dev, *data.sources, data.paired, data.corrected, run.test, run.raw]
     return [*treebanks, *(path for path, _ in data.extra), conversion.label_map, conversion.heads]
 
 

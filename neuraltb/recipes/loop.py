@@ -66,6 +66,7 @@ class Loop:
             say(f"Iteration {number}: dev F1 {f1:.2f}, where the best so far was {best_f1:.2f}.")
             trees = {name: len(examples) for name, examples in corpora.items()}
             record = {"dev_f1": f1, "trees": trees, "weights": parser.record["weights"]}
+            record["history"] = parser.record["training"]["history"]
             best = best._replace(converted=best.converted or converted, iterations=[*best.iterations, record])
             if f1 > best_f1:
                 best = best._replace(parser=parser, kept=number, converted=converted)

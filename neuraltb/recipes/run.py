@@ -15,11 +15,13 @@ from neuraltb.files import atomic_file
 from neuraltb.model.parser import Parser
 from neuraltb.recipes import run_inputs as names
 from neuraltb.recipes.corpora import trainable
+from neuraltb.recipes.corrections import with_corrections
 from neuraltb.recipes.loop import Loop, Source
 from neuraltb.recipes.run_inputs import RunInputs
 from neuraltb.recipes.train import Training
 from neuraltb.recipes.weighting import dev_f1
-from neuraltb.report import run_report
+from neuraltb.reporting.cases import Case, Inspection
+from neuraltb.reporting.html import html_report
 from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
 from neuraltb.treebank import Tree, Treebank, category, text_key
 
@@ -46,7 +48,9 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
 
     gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
     before, after = (evaluate(gold, parser.parse(gold)) for parser in (baseline, outcome.parser))
-    trees = Treebank(tree for each in outcome.converted for tree in each.trees)
+    trees = Treebank(
+        with_corrections((tree for each in outcome.converted for tree in each.trees), corpora.corrected)
+    )
     if not options[ConversionSettings].function_tags:
         trees = Treebank(map(_without_function_tags, trees))
 
@@ -71,19 +75,31 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         "retrained": after.to_dict() | trained(outcome.parser),
         "gain": compare(after, before).to_dict(),
     }
-    model = replace(outcome.parser, converter=sources[0].converter if sources else None)
-    team.by_leader(lambda: _write(folder, model, trees, results))
+    added = outcome.iterations[outcome.kept - 1]["trees"] if outcome.kept else {}
+    card = {
+        "data": corpora.sizes | {f"{name}, as the model analysed it": count for name, count in added.items()},
+        "scores": {f"{len(gold):,} {results['scored_on']} trees, as saved": after.f1},
+    }
+    model = replace(
+        outcome.parser,
+        record=outcome.parser.record | card,
+        converter=sources[0].converter if sources else None,
+    )
+    originals = (sentence for treebank in treebanks for sentence in treebank)
+    cases = [Case(number, *pair) for number, pair in enumerate(zip(originals, trees, strict=True), 1)]
+    team.by_leader(lambda: _write(folder, model, cases, results))
     return results
 
 
-def _write(folder: Path, model: Parser, trees: Treebank[Tree], results: dict[str, Any]) -> None:
+def _write(folder: Path, model: Parser, cases: list[Case], results: dict[str, Any]) -> None:
+    trees = Treebank(case.tree for case in cases)
     if (folder / names.RESULTS).exists():
         say(f"Replacing the results of the earlier run in {folder}.")
     model.save(folder / names.MODEL)
     trees.write(folder / names.CONVERTED)
     trees.write_confidence(folder / names.CONFIDENCE)
     with atomic_file(folder / names.REPORT) as stream:
-        stream.write(run_report(results, trees))
+        stream.write(html_report(Inspection(cases, "the source", names.CONVERTED), results))
     with atomic_file(folder / names.RESULTS) as stream:
         stream.write(json.dumps(results, indent=2) + "\n")
 

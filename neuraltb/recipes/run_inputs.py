@@ -13,9 +13,10 @@ from neuraltb.recipes.corpora import Corpora, input_paths, load_corpora
 from neuraltb.recipes.workspace import MARKER, check_workspace
 from neuraltb.settings import Options, ReadingSettings, RunData, TrainingData
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, read, read_sentences, read_trees
+from neuraltb.treebank.confidence import CONFIDENCE
 
 FORMAT_VERSION = 1
-CONVERTED, CONFIDENCE, RESULTS, REPORT = "converted.mrg", "confidence.jsonl", "results.json", "report.html"
+CONVERTED, RESULTS, REPORT = "converted.mrg", "results.json", "report.html"
 MODEL, STAGES = "model", "stages"
 LONGEST_RAW = 100  # Longer ones are mostly tables and lists.
 

@@ -48,6 +48,7 @@ class Training:
     def model(self) -> Parser:
         """A parser, which also reads source trees if there is a source or there are pairs."""
         parser = self.stages.fit(self.job)
+        parser = replace(parser, record=parser.record | {"data": self.corpora.sizes})
         if self.corpora.source or self.corpora.pairs:
             return with_converter(parser, self.job, self.corpora, self.stages)
         return parser

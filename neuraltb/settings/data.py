@@ -27,6 +27,8 @@ class TrainingData(Part):
     """A treebank in another scheme, which the model learns to convert. `run` takes several."""
     paired: Any = None
     """Some of the target's own sentences in the (first) source's scheme, in any order."""
+    corrected: Any = None
+    """Target-scheme trees for some of the (first) source's sentences, as from `review`. They become pairs."""
     extra: list[tuple[Any, float]] = Field(default_factory=list)
     """PATH or PATH:WEIGHT. More target-scheme trees, whose loss counts WEIGHT times the target's."""
 
@@ -59,7 +61,7 @@ class RunData(Part):
     """The language code of running text."""
 
 
-PATH_KEYS = ("target", "dev", "source", "paired", "test", "raw", "label_map", "heads")
+PATH_KEYS = ("target", "dev", "source", "paired", "corrected", "test", "raw", "label_map", "heads")
 
 
 def from_config(values: dict[str, Any], locations: Mapping[str, Location], folder: Path) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar, overload
 
 from neuraltb.console import say
+from neuraltb.drawing import html_table
 from neuraltb.errors import InputError
 from neuraltb.files import atomic_file
 from neuraltb.treebank.confidence import confidence_line
@@ -14,8 +15,9 @@ from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.formats import auto, comments, conll, text
 from neuraltb.treebank.projection import as_brackets
 from neuraltb.treebank.sentence import Sentence
-from neuraltb.treebank.tree import Tree
+from neuraltb.treebank.tree import Tree, preview
 
+ROWS_SHOWN = 5
 S = TypeVar("S", bound=Sentence, covariant=True)
 Other = TypeVar("Other", bound=Sentence)
 
@@ -93,6 +95,22 @@ class Treebank(Sequence[S]):
 
     def __repr__(self) -> str:
         return f"<Treebank of {len(self):,} sentences ({self.format}): {self.name}>"
+
+    def _repr_html_(self) -> str:
+        beliefs = [getattr(sentence, "confidence", None) for sentence in self[:ROWS_SHOWN]]
+        rows = [
+            (at, len(each.words), preview(each.words), beliefs[at])
+            for at, each in enumerate(self[:ROWS_SHOWN])
+        ]
+        columns = 4 if any(belief is not None for belief in beliefs) else 3
+        words = sum(len(sentence.words) for sentence in self)
+        caption = f"{len(self):,} sentences and {words:,} words ({self.format})"
+        caption += f", from {self._name}" * bool(self._name) + f". The first {ROWS_SHOWN}:" * (
+            len(self) > ROWS_SHOWN
+        )
+        return html_table(
+            caption, ("", "words", "sentence", "confidence")[:columns], (row[:columns] for row in rows)
+        )
 
     def _natural_format(self) -> str:
         if self and all(isinstance(each, Tree) and each.auto for each in self):

@@ -1,8 +1,16 @@
 """The side file that says how far to trust each tree."""
 
 import json
+import os
+from collections.abc import Sequence
+from dataclasses import replace
 
+from neuraltb.errors import InputError, Location
+from neuraltb.files import display_name
+from neuraltb.files.records import read_records
 from neuraltb.treebank.tree import Tree
+
+CONFIDENCE = "confidence.jsonl"  # Its name in a run's folder
 
 
 def confidence_line(number: int, tree: Tree) -> str:
@@ -18,3 +26,27 @@ def confidence_line(number: int, tree: Tree) -> str:
         }
         | ({"unmet": tree.unmet} if tree.unmet else {})
     )
+
+
+def with_confidence(trees: Sequence[Tree], path: str | os.PathLike[str]) -> list[Tree]:
+    """Give the trees the confidence in a side file, which must have been written with them."""
+    entries = []
+    for record, where in read_records(path, None):
+        try:
+            if record["confidence"] is not None:  # That of a blank line
+                spans = [(each["start"], each["end"]) for each in record["brackets"]]
+                beliefs = [float(each["confidence"]) for each in (record, *record["brackets"])]
+                if not all(0 <= belief <= 1 for belief in beliefs):
+                    raise ValueError
+                entries.append((spans, beliefs, where))
+        except (KeyError, TypeError, ValueError, OverflowError):
+            raise InputError("this is not a line that --confidence wrote", where) from None
+    if len(entries) != len(trees):
+        cause = f"it has the confidence of {len(entries):,} trees, and {len(trees):,} are given"
+        raise InputError(cause, Location(display_name(path)))
+    found = []
+    for tree, (spans, beliefs, where) in zip(trees, entries, strict=True):
+        if spans != [bracket[:2] for bracket in tree.brackets]:
+            raise InputError(f"these are not the brackets of the tree at {tree.location}", where)
+        found.append(replace(tree, confidence=beliefs[0], bracket_confidences=tuple(beliefs[1:])))
+    return found

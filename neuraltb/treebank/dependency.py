@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError, Location
 from neuraltb.treebank.tree import preview
 
@@ -44,6 +45,12 @@ class DependencyTree:
 
     def __repr__(self) -> str:
         return f"<DependencyTree of {len(self.words)} words: {preview(self.words)}>"
+
+    def _repr_html_(self) -> str:
+        return Drawing.of(self)._repr_html_()
+
+    def _repr_svg_(self) -> str:
+        return Drawing.of(self).svg()
 
 
 def find_fault(heads: Sequence[int]) -> tuple[int, str] | None:

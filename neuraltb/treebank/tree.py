@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import textwrap
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from neuraltb.drawing import Drawing
 from neuraltb.errors import Location
 from neuraltb.treebank.escapes import code, escape_label, escape_word
 from neuraltb.treebank.labels import TRACE_TAG, is_wrapper
@@ -86,6 +87,28 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self.words)} words: {preview(self.words)}>"
+
+    def _repr_html_(self) -> str:
+        return Drawing.of(self)._repr_html_()
+
+    def _repr_svg_(self) -> str:
+        return Drawing.of(self).svg()
+
+    def to_nltk(self) -> Any:
+        """The same as an `nltk.Tree`, with its root and traces, and with unescaped words."""
+        from nltk import Tree as Node
+
+        shown, top = self.traced or self, Node(self.root or "", [])
+        open_nodes, waiting = [(top, len(shown.words))], list(reversed(shown.brackets))
+        for at, (word, tag) in enumerate(zip(shown.words, shown.tags, strict=True)):
+            while open_nodes[-1][1] <= at:
+                open_nodes.pop()
+            while waiting and waiting[-1].start == at:
+                _, end, label = waiting.pop()
+                open_nodes[-1][0].append(node := Node(label, []))
+                open_nodes.append((node, end))
+            open_nodes[-1][0].append(Node(tag, [word]))
+        return top[0] if self.root is None and shown._stands_alone() else top
 
     def _spell_tag(self, tag: str) -> str:
         if tag == TRACE_TAG and self.traced is None:  # A real word, which must not be read back as a trace.

@@ -25,13 +25,18 @@ def train(folder: str, encoder: str) -> dict[str, float]:
     torch.manual_seed(1)
     files = {name: f"{folder}/{name}.mrg" for name in ("train", "dev", "test")}
     settings = RECIPE | files | {"path": f"{folder}/model", "bert": encoder, "build": True}
-    start, saves = time.perf_counter(), []
+    start, cpu_start, saves = time.perf_counter(), time.process_time(), []
     parser = CRFConstituencyParser.build(checkpoint=False, **settings)
     sys.modules["transformers"].AdamW = torch.optim.AdamW  # Only now: building replaces that lazy module.
     save = parser.save_checkpoint
-    parser.save_checkpoint = lambda path: (saves.append(time.perf_counter()), save(path))  # At each new best.
+
+    def at_each_new_best(path: str) -> None:
+        saves.append({"seconds": time.perf_counter() - start, "cpu_seconds": time.process_time() - cpu_start})
+        save(path)
+
+    parser.save_checkpoint = at_each_new_best
     parser.train(checkpoint=False, **settings)
-    return {"seconds": saves[-1] - start, "epoch": parser.best_e}
+    return saves[-1] | {"epoch": parser.best_e}
 
 
 def parse(folder: str, text: str, out: str) -> dict[str, float]:

@@ -1,0 +1,8 @@
+"""Trees as SVG and as text, and short tables, for notebooks, terminals and the report."""
+
+from neuraltb.drawing.figure import Drawing
+from neuraltb.drawing.glyphs import visible
+from neuraltb.drawing.layers import CONFLICT, DOUBTFUL, LEGEND, WRONG, Layer
+from neuraltb.drawing.tables import html_table
+
+__all__ = ["CONFLICT", "DOUBTFUL", "LEGEND", "WRONG", "Drawing", "Layer", "html_table", "visible"]

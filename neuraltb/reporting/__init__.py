@@ -1,0 +1,1 @@
+"""A conversion as people inspect it: drawn, reported on, and handed over for correction."""

@@ -1,0 +1,139 @@
+"""The library's functions for looking at a conversion. None of them loads torch."""
+
+import json
+from collections.abc import Iterable
+from os import PathLike
+from typing import Any, TypeAlias, cast
+
+from neuraltb.console import say
+from neuraltb.drawing import Drawing
+from neuraltb.errors import InputError, Location
+from neuraltb.files import atomic_file, check_output, expanded
+from neuraltb.reporting.cases import Inspection, beside, confident
+from neuraltb.reporting.html import MOST_TREES, html_report
+from neuraltb.reporting.review import chosen_for_review, review_text
+from neuraltb.treebank import Tree, Treebank, TreebankLike, read
+
+PathName: TypeAlias = str | PathLike[str]
+
+
+def show(
+    treebank: TreebankLike,
+    converted: TreebankLike | None = None,
+    *,
+    sentence: int = 1,
+    gold: TreebankLike | None = None,
+    confidence: PathName | None = None,
+    encoding: str | None = None,
+) -> Drawing:
+    """Draw a tree, or a source tree and its conversion over the same words. Sentences count from 1.
+
+    >>> show(source[0], trees[0])
+    >>> print(show("ud.conllu", "converted.mrg", sentence=7))
+    """
+    return drawings(treebank, converted, range(sentence, sentence + 1), gold, confidence, encoding)[1][
+        sentence
+    ]
+
+
+def drawings(
+    treebank: TreebankLike,
+    converted: TreebankLike | None,
+    numbers: range,
+    gold: TreebankLike | None = None,
+    confidence: PathName | None = None,
+    encoding: str | None = None,
+) -> tuple[int, dict[int, Drawing]]:
+    """How many sentences there are, and the drawings of those among them that have these `numbers`."""
+    sentences = read(treebank, encoding=encoding)
+    if not 1 <= numbers.start <= len(sentences):
+        raise InputError(
+            f"there is no sentence {numbers.start}: they go from 1 to {len(sentences):,}",
+            Location(sentences.name),
+        )
+    present: Iterable[int] = range(numbers.start, min(numbers.stop, len(sentences) + 1))
+    if converted is not None:
+        cases = Inspection.of(sentences, converted, gold, confidence, encoding).cases
+        return len(cases), {number: cases[number - 1].drawing() for number in present}
+    if gold is not None:
+        raise InputError("gold trees judge a conversion: give the source, and then the converted trees")
+    shown: Any = sentences
+    if isinstance(sentences[0], Tree):
+        shown = confident(cast(Treebank[Tree], sentences), None, confidence)
+    elif confidence is not None:
+        raise InputError(
+            "confidence belongs to converted trees, and these are dependencies", Location(sentences.name)
+        )
+    return len(shown), {number: Drawing.of(shown[number - 1]) for number in present}
+
+
+def report(
+    source: TreebankLike,
+    converted: TreebankLike,
+    out: PathName,
+    *,
+    gold: TreebankLike | None = None,
+    confidence: PathName | None = None,
+    most: int = MOST_TREES,
+    encoding: str | None = None,
+) -> None:
+    """Write one HTML file that shows a conversion, and works offline.
+
+    Args:
+        gold: The true target-scheme trees of the same sentences.
+        confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
+        most: How many of the least confident trees to draw.
+    """
+    if most < 1:
+        raise InputError(f"most is a number of trees, 1 or more, and {most} is not")
+    check_output(out, [source, converted, gold, confidence])
+    inspection = Inspection.of(source, converted, gold, confidence, encoding)
+    page = html_report(inspection, _run_that_made(converted, inspection), most)
+    with atomic_file(out) as stream:
+        stream.write(page)
+
+
+def review(
+    source: TreebankLike,
+    converted: TreebankLike,
+    out: PathName,
+    *,
+    count: int = 100,
+    confidence: PathName | None = None,
+    encoding: str | None = None,
+) -> Treebank[Tree]:
+    """Write the `count` least confident trees to a new file, to be corrected and given back as `corrected`.
+
+    Returns those trees.
+    """
+    if count < 1:
+        raise InputError(f"count is a number of trees, 1 or more, and {count} is not")
+    check_output(out, [source, converted, confidence])
+    if expanded(out).is_file() and expanded(out).stat().st_size:
+        raise InputError(
+            "this file may hold corrections, so it is not replaced: give a new name", Location(str(out))
+        )
+    inspection = Inspection.of(source, converted, None, confidence, encoding)
+    if not inspection.has_confidence:
+        say("With no --confidence file, the trees that conflict most with their source are taken.")
+    chosen = chosen_for_review(inspection, count)
+    with atomic_file(out) as stream:
+        stream.write(review_text(chosen))
+    return Treebank(case.tree for case in chosen)
+
+
+def _run_that_made(converted: TreebankLike, inspection: Inspection) -> dict[str, Any] | None:
+    """The results beside a run's own `converted.mrg`."""
+    results = beside(converted, "results.json")
+    if results is None or expanded(str(converted)).name != "converted.mrg":
+        return None
+    try:
+        run = json.loads(results.read_bytes())
+        is_its_own = run["format_version"] and sum(each["sentences"] for each in run["sources"]) == len(
+            inspection.cases
+        )
+    except (OSError, ValueError, KeyError, TypeError):
+        is_its_own = False
+    if not is_its_own:
+        say(f"Passed over {results}: it is not from a run that made these trees")
+    return run if is_its_own else None

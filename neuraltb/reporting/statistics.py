@@ -1,0 +1,80 @@
+"""What the report counts over all cases."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from neuraltb.evaluation import Counts
+from neuraltb.reporting.cases import Case
+from neuraltb.treebank import Bracket, Tree, category, without_indices
+
+BANDS = (0.0, 0.6, 0.7, 0.8, 0.9, 0.95)  # Where each band of trust begins
+NO_BRACKET = ""
+
+
+class Band(NamedTuple):
+    low: float
+    high: float
+    trees: int
+    counts: Counts
+
+
+class Mistake(NamedTuple):
+    what: str
+    times: int
+    sentence: int
+    words: str
+    """Of the shortest example."""
+
+
+def label_fates(cases: Sequence[Case]) -> dict[str, Counter[str]]:
+    """For each source label, commonest first, the target's categories on the very same words."""
+    fates: dict[str, Counter[str]] = defaultdict(Counter)
+    for case in cases:
+        chains = case.tree.chains()
+        for start, end, label in case.source_brackets:
+            fates[source_label(label, case)][" › ".join(map(category, chains.get((start, end), ())))] += 1
+    return dict(sorted(fates.items(), key=lambda row: -row[1].total()))
+
+
+def source_label(label: str, case: Case) -> str:
+    return without_indices(label) if isinstance(case.source, Tree) else label
+
+
+def bands(cases: Sequence[Case], counts: Sequence[Counts]) -> list[Band]:
+    """The trees by how far they are trusted, with their brackets' `counts` where those are known."""
+    members: list[list[int]] = [[] for _ in BANDS]
+    for number, case in enumerate(cases):
+        members[sum(case.trust >= low for low in BANDS[1:])].append(number)
+    return [
+        Band(low, high, len(own), Counts.total(counts[number] for number in own if counts))
+        for low, high, own in zip(BANDS, (*BANDS[1:], 1.0), members, strict=True)
+    ]
+
+
+def mistakes(case: Case) -> list[tuple[str, Bracket]]:
+    """A wrong bracket and a missed one on the same words are one mistake."""
+    wrong, missed = case.errors[0], dict(case.errors[1])
+    found = []
+    for number, bracket in wrong.items():
+        twin = next((at for at, other in missed.items() if other[:2] == bracket[:2]), None)
+        what = (
+            f"extra {bracket.label}"
+            if twin is None
+            else f"{bracket.label} in place of {missed.pop(twin).label}"
+        )
+        found.append((what, case.tree.brackets[number]))
+    return found + [
+        (f"missed {each.label}", case.gold.brackets[at]) for at, each in missed.items() if case.gold
+    ]
+
+
+def commonest_mistakes(cases: Sequence[Case], count: int) -> list[Mistake]:
+    examples = defaultdict(list)
+    for case in cases:
+        for what, (start, end, _) in mistakes(case):
+            examples[what].append(
+                (end - start < 2, end - start, case.number, " ".join(case.tree.words[start:end]))
+            )
+    ranked = sorted(examples.items(), key=lambda row: -len(row[1]))[:count]
+    return [Mistake(what, len(own), *min(own)[2:]) for what, own in ranked]
