@@ -219,9 +219,8 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--first-epochs", type=int, default=3, help="our shortest training (3)")
     given = parser.parse_args()
-    print(
-        f"{_processor()}; {choose_hardware(HardwareSettings(device=given.device))}; threads: {given.threads}\n"
-    )
+    hardware = choose_hardware(HardwareSettings(device=given.device))
+    print(f"{_processor()}; {hardware}; threads: {given.threads}\n")
     print("| | seconds | peak MB | F1 | ratio |\n| --- | --- | --- | --- | --- |")
     benchmark = Benchmark(given)
     for part in given.only:

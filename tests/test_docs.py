@@ -1,11 +1,13 @@
-import json
+import os
 import re
 import runpy
+import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
-import neuraltb
 from neuraltb.cli.arguments import argument_parser
 from neuraltb.recipes.run_inputs import load_run
 from neuraltb.settings import ALL_PARTS, Options
@@ -33,11 +35,26 @@ def test_the_commands_shown_are_valid():
         assert argument_parser().parse_args(line.split()).command
 
 
-def test_the_notebook_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    cells = json.loads((ROOT / "notebooks/first-conversion.ipynb").read_text())["cells"]
-    exec("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"), {})
-    assert len(neuraltb.read("converted.mrg")) == 100
+@pytest.mark.parametrize(
+    ("name", "shown", "written"),
+    [
+        ("first-conversion", ["<svg", "<table", "<progress"], ["converted.mrg", "report.html"]),
+        ("informed-decoding", ["<svg", "image/png"], []),
+        ("retraining", ["<table", "image/png"], ["retrained/README.md"]),
+    ],
+)
+def test_the_notebooks_run(tmp_path, monkeypatch, name, shown, written):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    notebook, messages = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4), []
+
+    class Watched(NotebookClient):
+        def process_message(self, message, *rest):
+            messages.append(str(message["content"]))
+            return super().process_message(message, *rest)
+
+    Watched(notebook, timeout=400, startup_timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
+    assert all(any(each in message for message in messages) for each in shown)
+    assert all((tmp_path / each).exists() for each in written)
 
 
 @pytest.mark.parametrize(

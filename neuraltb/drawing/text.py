@@ -81,13 +81,13 @@ def _arcs(layer: Layer) -> list[Line]:
 
 
 def _combs(arcs: Sequence[Arc]) -> list[str]:
-    """Each head has one upright line, from which an arrow leaves for each of its dependents."""
-    families: dict[int, list[int]] = {}
+    """A head has an upright line for each side, from which an arrow leaves for each dependent."""
+    families: dict[tuple[int, bool], list[int]] = {}
     for arc in arcs:
         if arc.head is not None:
-            families.setdefault(arc.head, [arc.head]).append(arc.dependent)
+            families.setdefault((arc.head, arc.dependent < arc.head), [arc.head]).append(arc.dependent)
     rows: list[list[int]] = [[] for _ in arcs]
-    arrows = {}
+    arrows: dict[int, int] = {}
     for family in sorted(families.values(), key=lambda each: max(each) - min(each)):
         top, bottom = min(family), max(family)
         column = max(len(row) for row in rows[top : bottom + 1]) + 1

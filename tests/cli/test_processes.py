@@ -29,6 +29,7 @@ def run(*arguments, **options):
         ["inspect", SAMPLE / "target.mrg"],
         ["export", SAMPLE / "source.conllu", "--to", "text", "--out", "-"],
         ["evaluate", SAMPLE / "dev.mrg", SAMPLE / "dev.mrg"],
+        ["report", SAMPLE / "dev.mrg", SAMPLE / "dev.mrg", "--out", "-"],
     ],
     ids=lambda arguments: arguments[0],
 )

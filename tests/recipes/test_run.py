@@ -55,12 +55,10 @@ def test_development_and_test_sentences_are_kept_out_of_retraining(finished):
     )
 
 
-def test_the_report_keeps_words_as_text(finished):
-    from neuraltb.report import run_report
-
-    results = json.loads((finished / "out/results.json").read_text())
-    page = run_report(results, neuraltb.load(finished / "out/model").parse([["<b>bold</b>"]]))
-    assert "&lt;b&gt;bold" in page and "<b>bold" not in page
+def test_a_later_report_finds_the_runs_results(finished, tmp_path):
+    neuraltb.report(finished / "source.mrg", finished / "out/converted.mrg", tmp_path / "again.html")
+    for page in (finished / "out/report.html", tmp_path / "again.html"):
+        assert "Training loss" in page.read_text() and "<b>bold" not in page.read_text()
 
 
 def trained(capsys):
