@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 TORCH = torch==2.13.0
+# Python compiles what it imports, which is a small part of these packages.
+PIP_OPTIONS = --quiet --no-compile
 TORCH_CPU_INDEX ?= https://download.pytorch.org/whl/cpu
 # On Linux the default torch brings gigabytes of CUDA. GPU=yes or GPU=no overrides this look for a card.
 GPU ?= $(shell nvidia-smi -L 2>/dev/null | grep -q GPU && echo yes || echo no)
@@ -12,7 +14,7 @@ demo: setup
 	$(BIN)/neuraltb run demo --out runs/demo
 
 test: lint
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: setup
 	$(BIN)/ruff check .
@@ -27,9 +29,9 @@ $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 ifeq ($(GPU)-$(shell uname -s),no-Linux)
 	@# Your own package index or wheel folder comes first, in case it has the CPU build.
-	$(BIN)/pip install --quiet '$(TORCH)+cpu' 2>/dev/null || $(BIN)/pip install --quiet '$(TORCH)' --index-url $(TORCH_CPU_INDEX)
+	$(BIN)/pip install $(PIP_OPTIONS) '$(TORCH)+cpu' 2>/dev/null || $(BIN)/pip install $(PIP_OPTIONS) '$(TORCH)' --index-url $(TORCH_CPU_INDEX)
 else
-	$(BIN)/pip install --quiet '$(TORCH)'
+	$(BIN)/pip install $(PIP_OPTIONS) '$(TORCH)'
 endif
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install $(PIP_OPTIONS) --editable '.[dev]'
 	touch $@

@@ -28,12 +28,12 @@ def say(message: str) -> None:
 
 
 @contextmanager
-def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(description: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
     """Show a bar in a terminal or notebook, and nothing in a log file. Yields the function that moves it."""
     if team.rank > 0 or not (console.is_terminal or console.is_jupyter):
         yield lambda steps: None
     elif console.is_jupyter:
-        with closing(_NotebookBar(description, total)) as shown:
+        with closing(_NotebookBar(description, total, done)) as shown:
             yield shown.advance
     else:
         columns = (
@@ -43,15 +43,15 @@ def progress(description: str, total: int) -> Iterator[Callable[[int], None]]:
             TimeRemainingColumn(),
         )
         with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task(description, total=total)
+            task = bar.add_task(description, total=total, completed=done)
             yield lambda steps: bar.advance(task, steps)
 
 
 class _NotebookBar:
     """Plain HTML, which needs no widgets. It appears only once the work has taken a moment."""
 
-    def __init__(self, description: str, total: int) -> None:
-        self.description, self.total, self.done = description, total, 0
+    def __init__(self, description: str, total: int, done: int) -> None:
+        self.description, self.total, self.done = description, total, done
         self.due = time.monotonic() + SECONDS_BETWEEN_REDRAWS
         self.handle: Any = None
 

@@ -78,7 +78,6 @@ def _opinions(parser: Parser, plain: Forest) -> tuple[Forest, list[Tensor]]:
         each.network.without_inner_blanks(each.scores, each.batch.layout, 0.0) for each in (forest, plain)
     ]
     if linear is not None:
-        opinions.append(
-            linear.scores(source_trees(plain), forest.network.batcher.scheme, plain.scores.device)
-        )
+        scheme, placements = forest.network.batcher.scheme, forest.batch.placements
+        opinions.append(linear.scores(source_trees(plain), scheme, plain.scores.device, placements))
     return forest, opinions

@@ -45,6 +45,8 @@ class Geometry(NamedTuple):
     """Which edges it shares with the enclosing node: 1 for the left, 2 for the right."""
     holds_head: Integers
     """1 if it holds the enclosing node's first bare word, which in a dependency tree is the head."""
+    table: Integers
+    """The arrays from `same` to `holds_head` as its rows, for compiled code."""
 
     @property
     def is_node(self) -> NDArray[np.bool_]:
@@ -70,16 +72,15 @@ def geometry(source: Tree) -> Geometry:
             units.append((f"tag {tag}",))
             bounds.append((position, position + 1))
             head_words.append(position)
-    return Geometry(
-        units, len(chains), head_words, *_place(np.array(bounds), np.array(heads, dtype=np.int64), length)
-    )
+    table = _place(np.array(bounds), np.array(heads, dtype=np.int64), length)
+    return Geometry._make((units, len(chains), head_words, *table, table))
 
 
-def lowest_nodes(bounds: Iterable[tuple[int, int]], length: int) -> Integers:
+def lowest_nodes(bounds: Iterable[tuple[int, int]], length: int) -> list[int]:
     """The smallest node over each word, given the nodes' bounds in the order that they open."""
-    lowest = np.full(length, NO_UNIT)
+    lowest = [NO_UNIT] * length
     for node, (start, end) in enumerate(bounds):
-        lowest[start:end] = node
+        lowest[start:end] = [node] * (end - start)
     return lowest
 
 
@@ -134,6 +135,7 @@ def _place(bounds: Integers, heads: Integers, length: int) -> Integers:
                 after[start, end] = same[end, right] if same[end, right] != NO_UNIT else first[end, right]
                 shared_edges[start, end] = (left == start) + 2 * (right == end)
                 holds_head[start, end] = start <= heads[node] < end
-            packed[:, span] = table[:, start, end]
+            for row in range(len(packed)):
+                packed[row, span] = table[row, start, end]
             span += 1
     return packed

@@ -9,6 +9,7 @@ import torch
 from torch import Tensor
 
 from neuraltb.chart import span_bounds, span_count, span_index
+from neuraltb.guidance.geometry import Geometry, geometry
 from neuraltb.model.example import Example
 from neuraltb.model.scheme import Scheme, category_chains
 from neuraltb.model.source_features import SourceBatch, source_batch
@@ -52,6 +53,8 @@ class Batch:
     subwords: SubwordBatch | None
     source: SourceBatch | None
     gold: Gold | None = None
+    placements: Sequence[Geometry] = ()
+    """Of the source trees, so that the linear scorer need not work them out again."""
 
     @property
     def lengths(self) -> list[int]:
@@ -66,7 +69,8 @@ class Batch:
 
     def _with(self, change: Callable[[Tensor], Tensor]) -> "Batch":
         parts: list[Any] = [self.layout, self.spelling, self.subwords, self.source, self.gold]
-        return Batch(self.examples, *(part and part._make(map(change, part)) for part in parts))
+        changed = [part and part._make(map(change, part)) for part in parts]
+        return Batch(*[self.examples, *changed, self.placements])
 
 
 @dataclass(frozen=True)
@@ -82,12 +86,14 @@ class Batcher:
         sentences = [example.words for example in examples]
         lengths = [len(words) for words in sentences]
         sources = [example.source for example in examples if example.source]
+        placements = [geometry(source) for source in sources] if self.source_names else []
         return Batch(
             examples,
             _layout(lengths),
             self.lexicon.batch(sentences),
             self.subwords.batch(sentences) if self.subwords else None,
-            source_batch(sources, self.source_names) if self.source_names else None,
+            source_batch(sources, placements, self.source_names) if self.source_names else None,
+            placements=placements,
         )
 
     def sizes(self, examples: Sequence[Example]) -> list[int]:
@@ -97,7 +103,7 @@ class Batcher:
         return [sum(map(len, map(self.subwords.split, example.words))) for example in examples]
 
     def with_gold(self, examples: Sequence[Example]) -> Batch:
-        return replace(self(examples), gold=_gold(examples, self.scheme))
+        return replace(self(examples), gold=_gold(examples, self.scheme), placements=())
 
 
 def batches_by_length(sizes: Sequence[int], budget: int) -> list[list[int]]:

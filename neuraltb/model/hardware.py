@@ -9,7 +9,7 @@ import torch
 
 from neuraltb import team
 from neuraltb.errors import InputError
-from neuraltb.model.int8.matrix import weight_levels
+from neuraltb.model.int8.matrix import best_method
 from neuraltb.settings import HardwareSettings
 
 GPU_ENCODER = "FacebookAI/xlm-roberta-base"
@@ -92,7 +92,7 @@ def choose_hardware(settings: HardwareSettings) -> Hardware:
 
 
 def _widest_int8(precision: str, device: torch.device) -> float:
-    is_able = precision in ("auto", "int8") and device.type == "cpu" and weight_levels() > 0
+    is_able = precision in ("auto", "int8") and device.type == "cpu" and best_method() is not None
     if precision == "int8" and not is_able:
         raise InputError("precision int8 needs an x86 CPU with AVX2 as the device: take precision auto")
     return math.inf if precision == "int8" else WIDEST_INT8 if is_able else -1

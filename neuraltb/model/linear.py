@@ -1,6 +1,9 @@
 """A linear model of spans over the source's templates. From few trees it learns what a network cannot."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +11,8 @@ import torch
 from torch import Tensor
 from torch.nn.functional import embedding_bag
 
+from neuraltb.chart.compiling import compiled
+from neuraltb.guidance.geometry import Geometry
 from neuraltb.model.scheme import Scheme
 from neuraltb.model.templates import Keys, SpanKeys, span_keys
 from neuraltb.treebank import Tree
@@ -28,19 +33,32 @@ class Sparse(NamedTuple):
         return embedding_bag(self.columns, dense, self.offsets, mode="sum")
 
 
-class LinearScorer(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class LinearScorer:
     """It stays on the CPU, where its keys are made."""
 
     keys: Tensor  # [features], ascending
     weights: Tensor  # [features, link + 1]; the last column is for any node
     biases: Tensor  # [chain]
 
-    def scores(self, sources: Sequence[Tree], scheme: Scheme, device: torch.device | None = None) -> Tensor:
+    @cached_property
+    def _index(self) -> np.ndarray:
+        return key_index(self.keys.numpy())
+
+    def scores(
+        self,
+        sources: Sequence[Tree],
+        scheme: Scheme,
+        device: torch.device | None = None,
+        placements: Sequence[Geometry] = (),
+    ) -> Tensor:
         """float32 [spans, chain]."""
-        found = joined([span_keys(source) for source in sources])
-        features = Sparse.of(*known_features(found, self.keys.numpy()), found.row_count)
-        rows = features.times(self.weights) @ chain_columns(scheme).T + self.biases
-        return rows.to(device).index_select(0, torch.from_numpy(found.span_rows).to(device))
+        found = joined([span_keys(*pair) for pair in zip_longest(sources, placements)])
+        rows, features = known_features(found, self._index)
+        offsets = np.searchsorted(rows, np.arange(found.row_count))
+        sums = Sparse(torch.from_numpy(features), torch.from_numpy(offsets)).times(self.weights)
+        scores = torch.addmm(self.biases, sums, chain_columns(scheme).T)
+        return scores.to(device).index_select(0, torch.from_numpy(found.span_rows).to(device))
 
 
 def chain_columns(scheme: Scheme) -> Tensor:
@@ -48,11 +66,32 @@ def chain_columns(scheme: Scheme) -> Tensor:
     return torch.nn.functional.pad(scheme.membership, (0, 1), value=1.0)
 
 
-def known_features(found: SpanKeys, known: Keys) -> tuple[np.ndarray, np.ndarray]:
-    """The row and the feature number of each key that is among the `known`."""
-    places = np.searchsorted(known, found.keys).clip(max=len(known) - 1)
-    hits = known[places] == found.keys
-    return found.rows[hits], places[hits]
+@compiled
+def key_index(keys: Keys) -> np.ndarray:
+    """A hash table [slots, 2] of each key and its number, with -1 in free slots."""
+    index = np.full((4 * 2 ** int(np.log2(len(keys) + 1)), 2), -1)
+    for number, key in enumerate(keys):
+        slot = _slot(index, key)
+        index[slot, 0], index[slot, 1] = key, number
+    return index
+
+
+@compiled
+def _slot(index: np.ndarray, key: int) -> int:
+    slot = (key ^ (key >> 32)) & (len(index) - 1)
+    while index[slot, 1] >= 0 and index[slot, 0] != key:
+        slot = (slot + 1) & (len(index) - 1)
+    return slot
+
+
+@compiled
+def known_features(found: SpanKeys, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the feature number of each key that is in the index."""
+    rows, features, count = np.empty_like(found.rows), np.empty_like(found.rows), 0
+    for at, key in enumerate(found.keys):
+        rows[count], features[count] = found.rows[at], index[_slot(index, key), 1]
+        count += features[count] >= 0
+    return rows[:count], features[:count]
 
 
 def joined(sentences: Sequence[SpanKeys]) -> SpanKeys:

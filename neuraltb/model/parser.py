@@ -29,7 +29,8 @@ from neuraltb.treebank import Sentence, Text, Tree, Treebank, TreebankLike, read
 
 Result = TypeVar("Result")
 Decoder = Callable[[Forest], list[Tree]]
-CHUNK_BATCHES = 100  # So much of a stream is sorted by length at a time.
+TOKENS_WITHOUT_ENCODER = 3_000  # Then each step of the LSTM costs most, however many sentences take it.
+CHUNK_BATCHES = 50  # So much of a stream is sorted by length at a time.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,18 +115,18 @@ class Parser:
 
         The processes of a team share the batches, and each gets all the trees.
         """
-        with progress(description, count) as advance:
-            for chunk in chunks(examples, CHUNK_BATCHES * self.hardware.parsing_tokens):
-                trees, own = [Tree((), (), ())] * len(chunk), list[tuple[int, Tree]]()
-                for numbers, found in self._worked(
-                    chunk, self._batches(chunk)[team.rank :: team.size], decoder
-                ):
+        done = 0
+        for chunk in chunks(examples, CHUNK_BATCHES * self.hardware.parsing_tokens):
+            trees, own = [Tree((), (), ())] * len(chunk), list[tuple[int, Tree]]()
+            batches = self._batches(chunk)[team.rank :: team.size]
+            with progress(description, count, done) as advance:  # It is gone while trees are printed.
+                for numbers, found in self._worked(chunk, batches, decoder):
                     own += zip(numbers, found, strict=True)
-                    advance(len(numbers))
-                for number, tree in chain.from_iterable(team.gathered(own)):
-                    trees[number] = tree
-                advance(len(chunk) - len(own))
-                yield from trees
+                    advance(len(numbers) * team.size)
+            for number, tree in chain.from_iterable(team.gathered(own)):
+                trees[number] = tree
+            done += len(chunk)
+            yield from trees
 
     def scan(
         self, examples: Sequence[Example], work: Callable[[Forest], Result], description: str
@@ -140,7 +141,10 @@ class Parser:
 
     def _batches(self, examples: Sequence[Example]) -> list[list[int]]:
         """The longest come first, so that threads end together and later batches reuse their memory."""
-        batches = batches_by_length(self.network.batcher.sizes(examples), self.hardware.parsing_tokens)
+        budget = self.hardware.parsing_tokens
+        if self.network.encoder is None and self.hardware.tokens_at_once is None:
+            budget = max(budget, TOKENS_WITHOUT_ENCODER)
+        batches = batches_by_length(self.network.batcher.sizes(examples), budget)
         return [kept for batch in reversed(batches) if (kept := [n for n in batch if examples[n].words])]
 
     def _worked(

@@ -4,19 +4,23 @@ Words get features of their place in the tree. Each unit of the tree gets a vect
 word, and a span's vector adds up those of the units in it and around it.
 """
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
+from neuraltb.chart.compiling import compiled
 from neuraltb.guidance.geometry import NO_UNIT, Geometry, first_bare_words, geometry, lowest_nodes
 from neuraltb.model.vocabulary import UNKNOWN, Vocabulary
 from neuraltb.treebank import Tree, without_indices
 
 _ROLES = ("same", "first", "last", "before", "after", "enclosing")
 _SHAPES = (3, 3, 6, 4, 2)  # crossed left, crossed right, tiles, shared edges, holds the head
+_SHAPE_COUNT = math.prod(_SHAPES)
 FEATURE_DROPOUT = 0.05
 
 
@@ -34,30 +38,56 @@ def feature_names(source: Tree) -> Iterator[str]:
         yield from names
 
 
-def source_batch(sources: Sequence[Tree], names: Vocabulary) -> SourceBatch:
-    word_features, unit_features = list[list[int]](), list[list[int]]()
+def source_batch(sources: Sequence[Tree], placements: Sequence[Geometry], names: Vocabulary) -> SourceBatch:
+    word_features, unit_features = list[list[str]](), list[list[str]]()
     word_heads, unit_heads, span_rows = list[int](), list[int](), []
-    roles = np.arange(len(_ROLES))
-    for source in sources:
-        first_word, first_unit, placed = len(word_heads), len(unit_heads), geometry(source)
-        features, heads = _word_features(source)
-        word_features += map(names.numbers, features)
+    for source, placed in zip(sources, placements, strict=True):
+        first_word, (features, heads) = len(word_heads), _word_features(source)
+        span_rows.append(_span_rows(placed.table, len(unit_heads)))
+        word_features += features
         word_heads += (first_word + head for head in heads)
-        unit_features += map(names.numbers, _unit_features(source, placed))
+        unit_features += _unit_features(source, placed)
         unit_heads += (first_word + head for head in placed.head_words)
 
-        units = np.stack([getattr(placed, role) for role in _ROLES], axis=1)
-        rows = np.prod(_SHAPES) + np.where(units == NO_UNIT, 0, 1 + first_unit + units) * len(_ROLES) + roles
-        counts = (
-            placed.crossed_left,
-            placed.crossed_right,
-            placed.tiles - 1,
-            placed.shared_edges,
-            placed.holds_head,
+    def numbered(features: list[list[str]]) -> np.ndarray:
+        return np.array(names.numbers(chain.from_iterable(features))).reshape(len(features), -1)
+
+    arrays = numbered(word_features), np.array(word_heads), numbered(unit_features), np.array(unit_heads)
+    return SourceBatch._make(map(torch.from_numpy, (*arrays, np.concatenate(span_rows))))
+
+
+@compiled
+def _span_rows(table: np.ndarray, first_unit: int) -> np.ndarray:
+    (
+        same,
+        first,
+        last,
+        tiles,
+        enclosing,
+        before,
+        after,
+        crossed_left,
+        crossed_right,
+        shared_edges,
+        holds_head,
+    ) = table
+    rows = np.empty((len(same), len(_ROLES) + 1), np.int64)
+    for span in range(len(same)):
+        units = same[span], first[span], last[span], before[span], after[span], enclosing[span]
+        for role in range(len(units)):
+            rows[span, role] = (
+                _SHAPE_COUNT
+                + (0 if units[role] == NO_UNIT else 1 + first_unit + units[role]) * len(_ROLES)
+                + role
+            )
+        counts, shape = (
+            (crossed_left[span], crossed_right[span], tiles[span] - 1, shared_edges[span], holds_head[span]),
+            0,
         )
-        span_rows.append(np.column_stack([rows, np.ravel_multi_index(counts, _SHAPES, mode="clip")]))
-    lists = map(torch.tensor, (word_features, word_heads, unit_features, unit_heads))
-    return SourceBatch._make([*lists, torch.from_numpy(np.concatenate(span_rows))])
+        for at in range(len(counts)):
+            shape = shape * _SHAPES[at] + min(counts[at], _SHAPES[at] - 1)
+        rows[span, -1] = shape
+    return rows
 
 
 class SourceFeatures(nn.Module):
@@ -69,26 +99,27 @@ class SourceFeatures(nn.Module):
         self.of_unit_head = nn.Linear(2 * width, width, bias=False)
         self.roles = nn.Linear(width, len(_ROLES) * width)
         self.no_unit = nn.Parameter(torch.zeros(len(_ROLES), width))
-        self.shapes = nn.Parameter(0.1 * torch.randn(int(np.prod(_SHAPES)), width))
+        self.shapes = nn.Parameter(0.1 * torch.randn(_SHAPE_COUNT, width))
         with torch.no_grad():
             self.of_words.weight *= 0.15
             self.of_units.weight *= 0.3
 
     def words(self, batch: SourceBatch, vectors: Tensor) -> Tensor:
         """Add the source to `vectors` [words, size]."""
-        vectors = vectors + self.of_words(self._dropped(batch.word_features)).sum(1)
+        vectors = vectors + self._summed(self.of_words, batch.word_features)
         return vectors + self.of_head(vectors).index_select(0, batch.word_heads)
 
     def table(self, batch: SourceBatch, states: Tensor) -> Tensor:
         """float32 [rows, width]: the shapes, then each unit in each role. `states` is [words, 2 * width]."""
-        units = self.of_units(self._dropped(batch.unit_features)).sum(1)
+        units = self._summed(self.of_units, batch.unit_features)
         units = units + self.of_unit_head(states).index_select(0, batch.unit_heads)
         return torch.cat([self.shapes, self.no_unit, self.roles(units).float().view(-1, units.shape[1])])
 
-    def _dropped(self, features: Tensor) -> Tensor:
+    def _summed(self, vectors: nn.Embedding, features: Tensor) -> Tensor:
         if not self.training:
-            return features
-        return features.masked_fill(torch.rand_like(features, dtype=torch.float) < FEATURE_DROPOUT, UNKNOWN)
+            return nn.functional.embedding_bag(features, vectors.weight, mode="sum")
+        dropped = torch.rand_like(features, dtype=torch.float) < FEATURE_DROPOUT
+        return vectors(features.masked_fill(dropped, UNKNOWN)).sum(1)
 
 
 def _unit_features(source: Tree, placed: Geometry) -> list[list[str]]:
@@ -102,7 +133,7 @@ def _word_features(source: Tree) -> tuple[list[list[str]], list[int]]:
     """Each word's features, and its head: the first bare word of the nearest node that has another."""
     length, chains = len(source.words), source.chains()
     bounds = list(chains)
-    labels = [without_indices(chain[0]) for chain in chains.values()] + [""]  # NO_UNIT finds the last.
+    labels = [without_indices(each[0]) for each in chains.values()] + [""]  # NO_UNIT finds the last.
     bare_words = first_bare_words(bounds, length)
     opened: list[list[int]] = [[] for _ in range(length)]
     closed: list[list[int]] = [[] for _ in range(length)]
@@ -117,7 +148,7 @@ def _word_features(source: Tree) -> tuple[list[list[str]], list[int]]:
     parents.append(NO_UNIT)
 
     features, heads = [], []
-    for word, lowest in enumerate(lowest_nodes(bounds, length).tolist()):
+    for word, lowest in enumerate(lowest_nodes(bounds, length)):
         above = lowest
         while above != NO_UNIT and bare_words[above] in (word, -1):
             above = parents[above]

@@ -48,7 +48,7 @@ def write_network(
     own = {k: v.cpu().contiguous() for k, v in network.state_dict().items() if not k.startswith(_TRANSFORMER)}
     (folder / WEIGHTS).write_bytes(save(own))
     if linear is not None:
-        (folder / LINEAR).write_bytes(save(linear._asdict()))
+        (folder / LINEAR).write_bytes(save(asdict(linear)))
     if network.encoder is not None:
         # In the library's own layout, so that its later versions rename what they need to.
         with quiet_transformers(), as_os_error():

@@ -49,8 +49,9 @@ class Progress(pl.Callback):
 
     def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         batches = int(trainer.num_training_batches)
-        self.advance = self.bar.enter_context(progress("Training", self.epochs * batches))
-        self.advance(trainer.current_epoch * batches)
+        self.advance = self.bar.enter_context(
+            progress("Training", self.epochs * batches, trainer.current_epoch * batches)
+        )
 
     def on_train_batch_end(self, *_: Any) -> None:
         self.advance(1)

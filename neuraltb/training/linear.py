@@ -10,7 +10,7 @@ from neuraltb import chart
 from neuraltb.console import progress
 from neuraltb.model.batch import gold_nodes
 from neuraltb.model.example import Example
-from neuraltb.model.linear import LinearScorer, Sparse, chain_columns, joined, known_features
+from neuraltb.model.linear import LinearScorer, Sparse, chain_columns, joined, key_index, known_features
 from neuraltb.model.scheme import Scheme
 from neuraltb.model.templates import span_keys
 
@@ -26,7 +26,7 @@ def fit_linear(pairs: Sequence[Example], scheme: Scheme) -> LinearScorer:
     found, columns = joined([span_keys(pair.source) for pair in sample if pair.source]), chain_columns(scheme)
     keys, counts = np.unique(found.keys, return_counts=True)
     kept = np.sort(np.argsort(-counts, kind="stable")[: MOST_WEIGHTS // columns.shape[1]])
-    rows, features = known_features(found, keys[kept])
+    rows, features = known_features(found, key_index(keys[kept]))
     forward, backward = Sparse.of(rows, features, found.row_count), Sparse.of(features, rows, len(kept))
     span_rows, lengths = torch.from_numpy(found.span_rows), [len(pair.words) for pair in sample]
     gold_spans, gold_chains = gold_nodes(sample, scheme)

@@ -21,6 +21,7 @@ def category(label: str) -> str:
     return match[0] if match else label
 
 
+@lru_cache(maxsize=2**14)
 def without_indices(label: str) -> str:
     """Drop the numbers that tie a phrase to a trace or a gap, or that name its head.
 

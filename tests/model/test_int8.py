@@ -8,16 +8,19 @@ from neuraltb.model.int8 import layers, matrix
 from neuraltb.treebank import as_brackets
 from tests.tiny import DEV, QUICK, SOURCE, TARGET, TEST, make_encoder
 
-pytestmark = pytest.mark.skipif(not matrix.weight_levels(), reason="this CPU has no fast integer product")
+pytestmark = pytest.mark.skipif(not matrix.best_method(), reason="this CPU has no fast integer product")
 
 
 def error(found, wanted):
     return float((found - wanted).norm() / wanted.norm())
 
 
-@pytest.mark.parametrize("rows", [1, 16, 37])
+@pytest.mark.parametrize("rows", [1, 16, 150])
+@pytest.mark.parametrize("without_vnni", [False, True])
 @torch.no_grad()
-def test_layers_agree_with_torchs(rows):
+def test_layers_agree_with_torchs(rows, without_vnni, monkeypatch):
+    if without_vnni:
+        monkeypatch.setattr(matrix, "best_method", lambda: matrix.Method(matrix._prepacked, 63))
     torch.manual_seed(rows)
     linear, lstm = torch.nn.Linear(50, 70), torch.nn.LSTM(50, 24, batch_first=True)
     inputs = torch.randn(rows, 9, 50) * torch.logspace(-2, 1, 9)[:, None] + 0.5
@@ -30,7 +33,7 @@ def test_layers_agree_with_torchs(rows):
 
 def test_the_largest_products_do_not_overflow():
     products = matrix.Matrix(-torch.ones(16, 512)).times(np.full((16, 512), 255, np.uint8))
-    assert np.allclose(products, -512 * 255)
+    assert np.allclose(products, -512 * 255 * matrix.best_method().levels)
 
 
 def test_parsing_and_converting_agree_with_floats(model, model_folder):
@@ -60,7 +63,7 @@ def test_changed_weights_are_rounded_again(model_folder):
 
 
 def test_a_cpu_without_it_refuses_int8_and_auto_does_without(model_folder, monkeypatch):
-    monkeypatch.setattr("neuraltb.model.hardware.weight_levels", lambda: 0)
+    monkeypatch.setattr("neuraltb.model.hardware.best_method", lambda: None)
     with pytest.raises(neuraltb.InputError, match="int8 needs an x86 CPU"):
         neuraltb.load(model_folder, device="cpu", precision="int8")
     parser = neuraltb.load(model_folder, device="cpu")

@@ -12,6 +12,7 @@ from neuraltb.model import templates
 from neuraltb.model.batch import gold_nodes
 from neuraltb.model.decoding import best_nodes
 from neuraltb.model.example import Example
+from neuraltb.model.runs import SETS
 from neuraltb.model.scheme import Scheme
 from neuraltb.training.linear import fit_linear
 from neuraltb.treebank import Tree, as_brackets, category
@@ -40,7 +41,7 @@ def test_each_run_knows_the_labels_inside_and_beside_it(source):
         node = min((s for s in source.chains() if s[0] <= start and end <= s[1]), key=lambda s: s[1] - s[0])
         for name, (low, high) in {"left": (0, start), "inside": (start, end), "right": (end, 999)}.items():
             wanted = {templates._key(label) for at, _, label in children(source, *node) if low <= at < high}
-            assert set(labels[sets[name][row]].tolist()) == wanted
+            assert set(labels[sets[row, SETS.index(name)]].tolist()) == wanted
 
 
 @pytest.mark.parametrize(
@@ -76,6 +77,6 @@ def test_a_scorer_that_only_adds_noise_loses_its_say(model):
     ]
     linear = model.converter.linear
     noise = torch.randn(linear.weights.shape, generator=torch.Generator().manual_seed(0))
-    noisy = replace(model, converter=replace(model.converter, linear=linear._replace(weights=noise)))
+    noisy = replace(model, converter=replace(model.converter, linear=replace(linear, weights=noise)))
     assert fit_pool(noisy, pairs)[2] < 0.1 < fit_pool(model, pairs)[2]
     assert fit_pool(noisy, []) == pytest.approx(POOL)

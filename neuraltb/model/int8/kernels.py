@@ -73,31 +73,38 @@ def round_rows(rows: np.ndarray, out: np.ndarray, grids: np.ndarray) -> None:
 
 @kernel
 def restore(
-    products: np.ndarray, grids: np.ndarray, sums: np.ndarray, biases: np.ndarray, gelu: bool
+    products: np.ndarray,
+    grids: np.ndarray,
+    columns: np.ndarray,
+    biases: np.ndarray,
+    gelu: bool,
+    out: np.ndarray,
 ) -> None:
-    """Turn products of rounded rows into those of the true rows. `sums` adds up each column's weights."""
-    for number in range(len(products)):
-        row, low, step = products[number], grids[number, 0], grids[number, 1]
+    """Fill `out` with the products of the true rows and weights, given those of the rounded ones."""
+    scales, sums = columns[0], columns[1]
+    for number in range(len(out)):
+        row, whole, low, step = out[number], products[number], grids[number, 0], grids[number, 1]
         if gelu:
             for at in range(len(row)):
-                row[at] = _gelu(step * row[at] + low * sums[at] + biases[at])
+                row[at] = _gelu(step * scales[at] * _F(whole[at]) + low * sums[at] + biases[at])
         else:
             for at in range(len(row)):
-                row[at] = step * row[at] + low * sums[at] + biases[at]
+                row[at] = step * scales[at] * _F(whole[at]) + low * sums[at] + biases[at]
 
 
 @kernel
 def lstm_step(
-    inputs: np.ndarray, products: np.ndarray, sums: np.ndarray, place: int, cells: np.ndarray,
+    inputs: np.ndarray, products: np.ndarray, columns: np.ndarray, place: int, cells: np.ndarray,
     states: np.ndarray, rounded: np.ndarray, grids: np.ndarray,
 ) -> None:  # fmt: skip
     """Advance each sentence by one word, and round its new state for the next step's product.
 
     `inputs` and `states` are [sentence, place, ...]; `products` are those of the last state, not restored.
     """
-    width = cells.shape[1]
+    width, scales, sums = cells.shape[1], columns[0], columns[1]
+    gates = np.empty(4 * width, _F)
     for number in range(len(cells)):
-        gates, given, cell, state = (
+        whole, given, cell, state = (
             products[number],
             inputs[number, place],
             cells[number],
@@ -105,7 +112,7 @@ def lstm_step(
         )
         low, step = grids[number, 0], grids[number, 1]
         for at in range(len(given)):
-            gates[at] = step * gates[at] + low * sums[at] + given[at]
+            gates[at] = step * scales[at] * _F(whole[at]) + low * sums[at] + given[at]
         enter, stay, new, leave = gates[:width], gates[width:], gates[2 * width :], gates[3 * width :]
         for at in range(width):
             cell[at] = _sigmoid(stay[at]) * cell[at] + _sigmoid(enter[at]) * _tanh(new[at])

@@ -1,6 +1,8 @@
 """The network's layers in 8 bits. They share all other weights with the network that they are made from."""
 
+from collections.abc import Callable
 from copy import copy
+from functools import partial
 from threading import Lock
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -14,7 +16,7 @@ from neuraltb.model.int8.matrix import Matrix
 from neuraltb.model.network import Reading, SpanNetwork
 from neuraltb.model.spelling import Spelling, SpellingBatch
 
-SPANS_AT_ONCE = 1_024
+ROWS_AT_ONCE = 384  # So that rounded rows and products stay in the cache
 
 _twins: "WeakKeyDictionary[SpanNetwork, tuple[list[nn.Parameter], Int8Network]]" = WeakKeyDictionary()
 _making = Lock()
@@ -29,17 +31,22 @@ class Int8Linear(nn.Module):
         self.gelu = False
 
     def forward(self, inputs: Tensor) -> Tensor:
-        if not inputs.numel():
-            return inputs.new_zeros(*inputs.shape[:-1], len(self.weight))
         rows = inputs.detach().reshape(-1, inputs.shape[-1]).contiguous().numpy()
-        rounded, grids = self.matrix.blank(len(rows))
-        kernels.round_rows(rows, rounded, grids)
-        return torch.from_numpy(self.of_rounded(rounded, grids)).unflatten(0, inputs.shape[:-1])
+        out = self.of_rows(rows, kernels.round_rows)
+        return out.view(*inputs.shape[:-1], self.matrix.outputs)
 
-    def of_rounded(self, rounded: np.ndarray, grids: np.ndarray) -> np.ndarray:
-        products = self.matrix.times(rounded)[: len(grids)]
-        kernels.restore(products, grids, self.matrix.sums, self.biases, self.gelu)
-        return products
+    def of_rows(
+        self, rows: np.ndarray, rounding: Callable[[np.ndarray, np.ndarray, np.ndarray], None]
+    ) -> Tensor:
+        """`rounding` makes the rounded inputs and their grids from some of the `rows`."""
+        out = torch.empty(len(rows), self.matrix.outputs)
+        for first in range(0, len(rows), ROWS_AT_ONCE):
+            part = slice(first, first + ROWS_AT_ONCE)
+            rounded, grids = self.matrix.blank(len(rows[part]))
+            rounding(rows[part], rounded, grids)
+            products = self.matrix.times(rounded)
+            kernels.restore(products, grids, self.matrix.columns, self.biases, self.gelu, out.numpy()[part])
+        return out
 
 
 class Int8LSTM(nn.Module):
@@ -57,7 +64,7 @@ class Int8LSTM(nn.Module):
         rounded, grids = matrix.blank(len(rows))  # A grid of zeros makes any row stand for zeros.
         for place in range(rows.shape[1]):
             kernels.lstm_step(
-                inputs, matrix.times(rounded), matrix.sums, place, cells, states, rounded, grids
+                inputs, matrix.times(rounded), matrix.columns, place, cells, states, rounded, grids
             )
         return torch.from_numpy(states), None
 
@@ -94,13 +101,7 @@ class Int8Network(SpanNetwork):
             picks.append(sum(map(len, tables)) + reading.source_rows)
             tables.append(reading.source_table)
         table, rows = torch.cat(tables).numpy(), torch.column_stack(picks).numpy()
-        products = np.empty((len(rows), len(self.batcher.scheme.chains)), np.float32)
-        rounded, grids = self.all_chains.matrix.blank(SPANS_AT_ONCE)
-        for first in range(0, len(rows), SPANS_AT_ONCE):
-            part = rows[first : first + SPANS_AT_ONCE]
-            kernels.round_span_vectors(table, part, rounded, grids)
-            products[first : first + len(part)] = self.all_chains.of_rounded(rounded, grids[: len(part)])
-        return torch.from_numpy(products)
+        return self.all_chains.of_rows(rows, partial(kernels.round_span_vectors, table))
 
 
 def int8_twin(network: SpanNetwork) -> Int8Network:

@@ -1,51 +1,73 @@
 """A weight matrix in 8 bits, multiplied by oneDNN."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
 
-ROW_MULTIPLE = 16  # oneDNN compiles a kernel for each shape, so shapes must repeat.
+Product = Callable[[Tensor], Tensor]
+
+
+def _plain(weights: Tensor) -> Product:
+    """The faster where the CPU has VNNI. Elsewhere torch runs it as a bare loop."""
+    return partial(torch._int_mm, mat2=weights.T.contiguous())
+
+
+def _prepacked(weights: Tensor) -> Product:
+    packed = torch.ops.onednn.qlinear_prepack(weights, None)
+    scales, zeros = torch.ones(len(weights)), torch.zeros(len(weights), dtype=torch.long)
+    rest = (1.0, 0, packed, scales, zeros, None, 1.0, 0, torch.float32, "none", list[object](), "")
+    return lambda rows: torch.ops.onednn.qlinear_pointwise.default(rows, *rest)
+
+
+class Method(NamedTuple):
+    prepare: Callable[[Tensor], Product]
+    levels: int
+    """The largest weight."""
 
 
 class Matrix:
     """`weight` is float [outputs, inputs]."""
 
-    def __init__(self, weight: Tensor, levels: int | None = None) -> None:
+    def __init__(self, weight: Tensor, method: Method | None = None) -> None:
+        method = method or best_method()
+        assert method is not None
         weight = weight.detach().float()
-        self.scales = weight.abs().amax(1).clamp(min=1e-20) / (levels or weight_levels())
-        rounded = (weight / self.scales[:, None]).round_()
-        self.sums = (rounded.sum(1) * self.scales).numpy()
-        self.packed = torch.ops.onednn.qlinear_prepack(rounded.to(torch.int8), None)
-        self.zeros = torch.zeros(len(weight), dtype=torch.long)
-        self.inputs = weight.shape[1]
+        scales = weight.abs().amax(1).clamp(min=1e-20) / method.levels
+        rounded = (weight / scales[:, None]).round_()
+        self.columns = torch.stack([scales, rounded.sum(1) * scales]).numpy()
+        """For each output, the scale of its weights and their sum."""
+        self.product = method.prepare(rounded.to(torch.int8))
+        self.outputs, self.inputs = weight.shape
 
     def blank(self, rows: int) -> tuple[np.ndarray, np.ndarray]:
         """Room for at least so many rounded rows, and for exactly so many grids."""
-        return np.empty((rows + -rows % ROW_MULTIPLE, self.inputs), np.uint8), np.zeros((rows, 2), np.float32)
+        multiple = max(2 ** rows.bit_length() // 32, 4)  # oneDNN may compile a kernel for each shape.
+        return np.empty((rows + -rows % multiple, self.inputs), np.uint8), np.zeros((rows, 2), np.float32)
 
     def times(self, rounded: np.ndarray) -> np.ndarray:
-        """uint8 [rows, inputs] → float32 [rows, outputs]."""
-        return torch.ops.onednn.qlinear_pointwise.default(
-            *(torch.from_numpy(rounded), 1.0, 0, self.packed, self.scales, self.zeros, None),
-            *(1.0, 0, torch.float32, "none", [], ""),
-        ).numpy()
+        """uint8 [rows, inputs] → [rows, outputs], in whole numbers that have yet to be scaled."""
+        return self.product(torch.from_numpy(rounded)).numpy()
 
 
 @cache
-def weight_levels() -> int:
-    """The largest weight that this CPU multiplies exactly, or 0 if it has no fast integer product.
+def best_method() -> Method | None:
+    """The first that is exact on this CPU, or None if it has no fast integer product.
 
     Without VNNI, pairs of products are added in 16 bits, where only weights of 7 bits cannot overflow.
     """
-    if torch.backends.cpu.get_cpu_capability() not in ("AVX2", "AVX512"):
-        return 0
-    try:
-        for levels in (127, 63):
-            products = Matrix(torch.ones(64, 64), levels).times(np.full((ROW_MULTIPLE, 64), 255, np.uint8))
-            if np.allclose(products, 64 * 255):
-                return levels
-    except (AttributeError, RuntimeError):  # A build without oneDNN, or one whose operators have changed.
-        pass
-    return 0
+    capability = torch.backends.cpu.get_cpu_capability()
+    if capability not in ("AVX2", "AVX512") or not torch.backends.mkldnn.is_available():
+        return None
+    has_vnni = capability == "AVX512" and torch.cpu._is_vnni_supported()
+    for method in [Method(_plain, 127)] * has_vnni + [Method(_prepacked, 127), Method(_prepacked, 63)]:
+        try:
+            products = Matrix(torch.ones(64, 64), method).times(np.full((16, 64), 255, np.uint8))
+        except (AttributeError, RuntimeError):  # These operators are not public, and differ between releases.
+            continue
+        if (products == 64 * 255 * method.levels).all():
+            return method
+    return None

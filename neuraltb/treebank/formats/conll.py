@@ -80,43 +80,46 @@ def _sentence(
     header = list(above)
     rows: list[list[str]] = []
     words: list[list[str]] = []
-    places: list[Location] = []
+    places: list[int] = []
     for number, line in enumerate(lines, first):
         if line.startswith("#"):
             header.append(line)
             continue
-        where = Location(file, number)
-        row = _row(line, declared, len(rows[0]) if rows else None, where)
+        row = line.split("\t")
+        if declared or " " in line or not len(row) == len(rows[0] if rows else row) == len(COLUMNS):
+            row = _row(line, declared, len(rows[0]) if rows else None, Location(file, number))
         rows.append(row)
-        if _RANGE_OR_DECIMAL.fullmatch(row[ID]):
-            continue
         if row[ID] != str(len(words) + 1):
+            if _RANGE_OR_DECIMAL.fullmatch(row[ID]):
+                continue
+            where = Location(file, number)
             hint = ": is a blank line missing above it?" if row[ID] == "1" else ""
             raise InputError(f"the word id is {row[ID][:20]!r} where {len(words) + 1} is due{hint}", where)
         if not row[FORM]:
-            raise InputError("the word is empty", where)
+            raise InputError("the word is empty", Location(file, number))
         words.append(row)
-        places.append(where)
+        places.append(number)
     if not words:
         raise InputError("the sentence has no words", Location(file, first))
 
     def column(index: int) -> tuple[str, ...]:
-        return tuple(intern(row[index] or "_") for row in words)
+        return tuple([intern(row[index] or "_") for row in words])
 
+    where, heads, fine_tags = Location(file, places[0]), column(HEAD), column(XPOS)
     name, notes = comments.read(line for line in header if not DECLARATION.match(line))
-    if set(column(HEAD)) == {"_"}:
+    if set(heads) == {"_"}:
         if words_suffice:
-            return Text(column(FORM), name, notes, places[0])
-        raise InputError("the sentence has no heads: its HEAD column is blank", places[0])
+            return Text(column(FORM), name, notes, where)
+        raise InputError("the sentence has no heads: its HEAD column is blank", where)
     return DependencyTree(
         words=column(FORM),
         tags=column(UPOS),
-        heads=_heads(column(HEAD), places),
+        heads=_heads(heads, file, places),
         relations=column(DEPREL),
-        fine_tags=() if set(column(XPOS)) == {"_"} else column(XPOS),
+        fine_tags=() if set(fine_tags) == {"_"} else fine_tags,
         id=name,
         comments=notes,
-        location=places[0],
+        location=where,
         lines=(*(line for line in header if not DECLARATION.match(line)), *map("\t".join, rows)),
     )
 
@@ -142,11 +145,13 @@ def _row(line: str, declared: list[str] | None, width: int | None, where: Locati
     return [*row[:MISC], "|".join(notes) or "_"]
 
 
-def _heads(cells: tuple[str, ...], places: list[Location]) -> tuple[int, ...]:
-    for cell, where in zip(cells, places, strict=True):
+def _heads(cells: tuple[str, ...], file: str, lines: list[int]) -> tuple[int, ...]:
+    for cell, line in zip(cells, lines, strict=True):
         if not _NUMBER.fullmatch(cell):
-            raise InputError(f"the head {cell[:20]!r} is not the number of a word, nor 0", where)
+            raise InputError(
+                f"the head {cell[:20]!r} is not the number of a word, nor 0", Location(file, line)
+            )
     heads = tuple(map(int, cells))
     if fault := find_fault(heads):
-        raise InputError(fault[1], places[fault[0] - 1])
+        raise InputError(fault[1], Location(file, lines[fault[0] - 1]))
     return heads
