@@ -2,18 +2,23 @@ import os
 import re
 import runpy
 import sys
+import tomllib
 from pathlib import Path
 
 import nbformat
 import pytest
+import yaml
 from nbclient import NotebookClient
+from packaging.requirements import Requirement
 
+from neuraltb.cli import main
 from neuraltb.cli.arguments import argument_parser
 from neuraltb.recipes.run_inputs import load_run
-from neuraltb.settings import ALL_PARTS, Options
+from neuraltb.settings import ALL_PARTS, ModelSettings, Options
+from tests.tiny import DEV, QUICK, SOURCE, TARGET
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_settings_page_is_current(capsys):
@@ -26,6 +31,59 @@ def test_links_lead_somewhere():
         (page, link) for page in PAGES for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
     ]
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_examples_run(tmp_path, monkeypatch):
+    """With a few of the sample's trees in the place of each file, and quick settings in place of defaults."""
+    monkeypatch.chdir(tmp_path)
+    files = {
+        "ptb/a.mrg": TARGET[:10],
+        "ud.conllu": SOURCE[:10],
+        "gold.mrg": DEV[:2],
+        "harvested.mrg": DEV[2:4],
+    }
+    for name, sentences in files.items():
+        sentences.write(name)
+    SOURCE[:3].write("sentences.txt", "text")
+    Path("my.yaml").write_text("target: ptb\nsource: ud.conllu\niterations: 1\nconverted_weight: 1")
+    gather = Options.gather
+
+    def quickly(config, given, parts):
+        return gather(config, (QUICK | {"rounds": 1} if given.get("target") or config else {}) | given, parts)
+
+    monkeypatch.setattr(Options, "gather", quickly)
+    names, ran = {}, 0
+    for page in ("README", "docs/converting", "docs/inspecting", "docs/retraining", "docs/python"):
+        for language, block in re.findall(
+            r"^```(\w*)\n(.*?)^```", (ROOT / f"{page}.md").read_text(), re.M | re.S
+        ):
+            if language == "python":
+                exec(block, names)
+            for line in re.findall(r"^neuraltb (\w[^#\n]*)", block, re.M):
+                assert main(line.split()) == 0, line
+                ran += 1
+    assert ran > 10 and names["sentence"].text == "Trees draw themselves."
+
+
+def test_the_deployment_files_call_valid_commands():
+    job = yaml.safe_load((ROOT / "deploy/job.yaml").read_text())
+    [container] = job["spec"]["template"]["spec"]["containers"]
+    slurm = (ROOT / "deploy/slurm.sbatch").read_text().splitlines()[-1].partition(" neuraltb ")[2]
+    for line in (container["args"], slurm.split()):
+        assert argument_parser().parse_args(line).device == "cuda"
+
+
+def test_the_image_pins_every_dependency():
+    pinned = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "deploy/constraints.txt").read_text(), re.M))
+    for each in map(
+        Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    ):
+        assert pinned[each.name] in each.specifier
+
+
+@pytest.mark.parametrize("name", ["gpu", "ptb", "ctb", "student"])
+def test_the_recipes_are_valid_configs(name):
+    assert Options.gather(ROOT / f"configs/{name}.yaml", {}, ALL_PARTS)[ModelSettings].encoder != "auto"
 
 
 def test_the_commands_shown_are_valid():

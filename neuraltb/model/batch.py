@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -68,9 +68,8 @@ class Batch:
         return self._with(Tensor.pin_memory)
 
     def _with(self, change: Callable[[Tensor], Tensor]) -> "Batch":
-        parts: list[Any] = [self.layout, self.spelling, self.subwords, self.source, self.gold]
-        changed = [part and part._make(map(change, part)) for part in parts]
-        return Batch(*[self.examples, *changed, self.placements])
+        parts = {name: getattr(self, name) for name in ("layout", "spelling", "subwords", "source", "gold")}
+        return replace(self, **{name: part._make(map(change, part)) for name, part in parts.items() if part})
 
 
 @dataclass(frozen=True)

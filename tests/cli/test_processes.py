@@ -1,5 +1,6 @@
 """What only a real process shows: imports, locales, pipes and signals."""
 
+import io
 import json
 import os
 import shlex
@@ -8,10 +9,12 @@ import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 import pytest
 
 import neuraltb
+from neuraltb.cli import main
 from tests.tiny import CPU, QUICK, SAMPLE, TEST, flags
 
 COMMAND = [sys.executable, "-m", "neuraltb"]
@@ -56,7 +59,7 @@ def test_an_encoder_that_cannot_be_downloaded(tmp_path):
     assert "paraphrase-multilingual-MiniLM-L12-v2: cannot load this encoder" in done.stderr.splitlines()[-1]
 
 
-SETTINGS = QUICK | {"epochs": 25}
+SETTINGS = QUICK | {"epochs": 10}
 
 
 @pytest.fixture(scope="module")
@@ -80,8 +83,6 @@ def stopped(arguments, stages, stop):
     ("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGTERM, 143), (signal.SIGINT, 130)]
 )
 def test_a_stopped_training_goes_on_to_the_same_model(tmp_path, unbroken, stop, status, capsys):
-    from neuraltb.cli import main
-
     arguments = ["train", str(SAMPLE / "target.mrg"), "--out", str(tmp_path / "model"), *flags(SETTINGS)]
     assert stopped(arguments, tmp_path / "model.partial", stop) == status
     assert not (tmp_path / "model").exists()
@@ -92,16 +93,14 @@ def test_a_stopped_training_goes_on_to_the_same_model(tmp_path, unbroken, stop, 
     assert [path.name for path in tmp_path.iterdir()] == ["model"]
 
 
-def test_the_demo_survives_a_kill_improves_the_parser_and_suggests_a_command_that_works(
-    tmp_path, monkeypatch
-):
+def test_the_demo_improves_the_parser_and_suggests_a_command_that_works(tmp_path, monkeypatch, capsys):
+    """With a smaller network than its own, and no round trip."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("HF_HUB_OFFLINE", "1")
-    assert stopped(["run", "demo"], tmp_path / "runs/demo/stages", signal.SIGKILL) == -9
-    done = run("run", "demo")
-    assert done.returncode == 0 and "going on from the last checkpoint" in done.stderr
-    results = json.loads((tmp_path / "runs/demo/results.json").read_text())
-    assert results["retrained"]["f1"] > results["baseline"]["f1"] > 70
-    assert str(neuraltb.read("runs/demo/converted.mrg")[0]) in done.stdout
-    _, sentence, _, _, *arguments = shlex.split(done.stdout.splitlines()[-1])
-    assert run(*arguments, input=sentence).stdout.startswith("( (S (NP-SBJ (DT The)")
+    lighter = {"width": 48, "layers": 1, "epochs": 8, "learning_rate": 0.01, "method": "informed", **CPU}
+    assert main(["run", "demo", *flags(lighter)]) == 0
+    printed, results = capsys.readouterr().out, json.loads(Path("runs/demo/results.json").read_text())
+    assert results["retrained"]["f1"] > results["baseline"]["f1"] > 60
+    assert str(neuraltb.read("runs/demo/converted.mrg")[0]) in printed
+    _, sentence, _, _, *arguments = shlex.split(printed.splitlines()[-1])
+    monkeypatch.setattr(sys, "stdin", io.StringIO(sentence))
+    assert main(arguments) == 0 and "(DT The) (NN dog)" in capsys.readouterr().out

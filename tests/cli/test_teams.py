@@ -11,7 +11,7 @@ import time
 import pytest
 
 import neuraltb
-from tests.tiny import CPU, QUICK, SAMPLE, SOURCE, flags
+from tests.tiny import CPU, QUICK, SAMPLE, SOURCE, TARGET, flags
 
 LOOPBACK = os.environ | {"GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo"}
 LOOPBACK |= {"MASTER_ADDR": "127.0.0.1", "OMP_NUM_THREADS": "1"}
@@ -61,6 +61,7 @@ def test_lightnings_launcher_trains_the_model_of_one_process(tmp_path, monkeypat
         "import neuraltb.cli, neuraltb.model.spelling as s; s.WORD_DROPOUT = 0; exit(neuraltb.cli.main())"
     )
     (tmp_path / "script.py").write_text(script)
+    TARGET[:15].write(target := tmp_path / "target.mrg")
     settings = QUICK | {
         "encoder": encoder,
         "dropout": 0,
@@ -69,12 +70,12 @@ def test_lightnings_launcher_trains_the_model_of_one_process(tmp_path, monkeypat
         "tokens_at_once": 50,
     }
     data = {"dev": SAMPLE / "dev.mrg", "extra": f"{SAMPLE / 'test.mrg'}:0.3"}
-    line = ["train", SAMPLE / "target.mrg", f"--out={tmp_path}/model", "--devices=2", *flags(settings | data)]
+    line = ["train", target, f"--out={tmp_path}/model", "--devices=2", *flags(settings | data)]
     done = subprocess.run([sys.executable, tmp_path / "script.py", *line], env=LOOPBACK, **CAPTURED)
     assert done.returncode == 0 and "(2 processes)" in done.stderr, done.stderr
     monkeypatch.setattr("neuraltb.model.spelling.WORD_DROPOUT", 0)
     alone, together = (
-        neuraltb.train(SAMPLE / "target.mrg", **data, **settings),
+        neuraltb.train(target, **data, **settings),
         neuraltb.load(tmp_path / "model"),
     )
     for one, other in zip(*(each.record["training"]["history"] for each in (alone, together)), strict=True):

@@ -48,8 +48,8 @@ def sources(heads):
 def candidates_of(parser, sentences, k):
     examples = [Example(sentence.words) for sentence in sentences]
     batches = parser.scan(examples, lambda forest: list(k_best_candidates(forest, k)), "")
-    found = {number: each for batch in batches for number, each in zip(*batch, strict=True)}
-    return [found[number] for number in range(len(sentences))]
+    found = {each.words: each for batch in batches for each in batch}
+    return [found[sentence.words] for sentence in sentences]
 
 
 @pytest.mark.parametrize("selector", SELECTORS)

@@ -41,7 +41,7 @@ def test_a_model_needs_nothing_outside_its_folder(tmp_path):
     model.save(tmp_path / "model")
     shutil.rmtree(encoder)
     moved = (tmp_path / "model").rename(tmp_path / "moved")
-    assert {file.suffix for file in moved.rglob("*") if file.is_file()} == {".json", ".safetensors"}
+    assert {file.suffix for file in moved.rglob("*") if file.is_file()} == {".json", ".md", ".safetensors"}
     before, after = (
         neuraltb.convert(SOURCE, model=m, method="learned") for m in (model, neuraltb.load(moved, **CPU))
     )

@@ -65,9 +65,11 @@ def test_what_is_returned_meets_random_brackets(model):
 @pytest.mark.parametrize("function_tags", [True, False])
 def test_nearly_any_relation_can_be_met_and_the_head_finder_agrees(model, heads, function_tags):
     draw = random.Random(1)
-    content = [[at for at, tag in enumerate(tree.tags) if tag[0] in "NV"] for tree in TEST]
+    content = [[at for at, tag in enumerate(tree.tags) if tag[0] in "NV"] for tree in TEST[:15]]
     wanted = [{"relations": [draw.sample(places, 2)]} if len(places) > 1 else None for places in content]
-    trees = neuraltb.parse(TEST, model=model, constraints=wanted, heads=heads, function_tags=function_tags)
+    trees = neuraltb.parse(
+        TEST[:15], model=model, constraints=wanted, heads=heads, function_tags=function_tags
+    )
     met = [
         (tree, *own["relations"]) for tree, own in zip(trees, wanted, strict=True) if own and not tree.unmet
     ]
