@@ -1,6 +1,5 @@
 """What each kind of further data adds to the parser, as labelled F1 on craft/eval-gold."""
 
-import shutil
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,7 +9,6 @@ from typing import Any
 from common import CRAFT_CONFIG, MINILM, argument_parser, craft_run, craft_stage, remembered, share_parser
 
 import neuraltb
-from neuraltb.model.example import Example
 from neuraltb.recipes import loop
 from neuraltb.recipes.run_inputs import load_run
 from neuraltb.recipes.train import Training
@@ -25,37 +23,38 @@ def stage(name: str, data: Path, work: Path) -> Treebank:
     )
 
 
-def first_retraining(added: str, data: Path, work: Path) -> Treebank:
-    """The first retraining of `run`, with other trees in the place of the converted ones, or with none."""
+def retrained(added: str, data: Path, work: Path) -> Treebank:
+    """The first retraining of `run`, with other trees in the place of the converted ones, or with none.
+
+    Raw text instead gets one more epoch after that retraining, as a second iteration would give it.
+    """
     run, stages = craft_stage("parser", data, work).parents[1], work / f"craft-{added}"
     share_parser(run / "stages", stages)
-    options = Options.gather(CRAFT_CONFIG, {"data": data / "craft"}, ALL_PARTS)
-    training = Training.plan(load_run(options, CRAFT_CONFIG, run).corpora, options, stages)
+    raw = {"raw": data / "craft/raw"} if added == "raw" else {}
+    options = Options.gather(CRAFT_CONFIG, {"data": data / "craft", **raw}, ALL_PARTS)
+    inputs = load_run(options, CRAFT_CONFIG, stages.with_name("unused"))
+    training, source = Training.plan(inputs.corpora, options, stages), inputs.corpora.source
     baseline = training.stages.fit(training.job)
     job = replace(training.job, name="retrained parser", start=baseline, effort=loop.FIRST_EFFORT)
+    first = neuraltb.load(craft_stage("retrained-parser-1", data, work))
     if added == "nothing":
-        plan = neuraltb.load(craft_stage("retrained-parser-1", data, work)).record["training"]
-        words = [sum(len(each.words) for each in part) for part in (job.train, training.corpora.source)]
+        plan = first.record["training"]
+        words = [sum(len(each.words) for each in part) for part in (job.train, source)]
         same = {"epochs": round(plan["epochs"] * sum(words) / words[0]), "batch_tokens": plan["batch_tokens"]}
-        job = replace(job, training=job.training.model_copy(update=same))
-        examples = []
+        job, trees = replace(job, training=job.training.model_copy(update=same)), []
     elif added == "parses":
-        trees = baseline.parse(data / "craft/source")
-        examples = trusted(trees, [None] * len(trees), RetrainingSettings())
+        trees = baseline.parse(source)
+    elif added == "gold":
+        trees = [replace(tree, confidence=1.0) for tree in neuraltb.read(data / "craft/source-gold")]
     else:
-        examples = [Example(tree.words, None, tree) for tree in neuraltb.read(data / "craft/source-gold")]
-    kept = (each for each in examples if text_key(each.words) not in training.corpora.held_out)
-    train = [*job.train, *(each._replace(weight=each.weight * loop.FIRST_WEIGHT) for each in kept)]
+        job = replace(
+            job, start=first, pace=loop.LATER_PACE, training=job.training.model_copy(update={"epochs": 1})
+        )
+        trees = [*neuraltb.convert(source, model=craft_run(data, work) / "model"), *first.parse(inputs.raw)]
+    kept = [tree for tree in trees if text_key(tree.words) not in inputs.corpora.held_out]
+    examples = trusted(kept, [None] * len(kept), RetrainingSettings())
+    train = [*job.train, *(each._replace(weight=each.weight * loop.FIRST_WEIGHT) for each in examples)]
     return training.stages.fit(replace(job, train=train)).parse(data / "craft/eval")
-
-
-def with_raw(data: Path, work: Path) -> Treebank:
-    """Raw text joins in the second iteration, so the first is that of the plain run."""
-    out = work / "craft-raw"
-    if not out.exists():
-        shutil.copytree(craft_run(data, work) / "stages", out / "stages")
-    neuraltb.run(CRAFT_CONFIG, out, data=data / "craft", raw=data / "craft/raw")
-    return neuraltb.load(out / "model").parse(data / "craft/eval")
 
 
 def with_partner(is_tuned: bool, data: Path, work: Path) -> Treebank:
@@ -66,12 +65,12 @@ def with_partner(is_tuned: bool, data: Path, work: Path) -> Treebank:
 
 ROWS: dict[str, tuple[str, Callable[[Path, Path], Treebank]]] = {
     "baseline": ("nothing", partial(stage, "parser")),
-    "longer": ("nothing, for as many steps as the next three", partial(first_retraining, "nothing")),
-    "self-trained": ("the source's sentences, self-trained", partial(first_retraining, "parses")),
+    "longer": ("nothing, for as many steps as the next three", partial(retrained, "nothing")),
+    "self-trained": ("the source's sentences, self-trained", partial(retrained, "parses")),
     "converted": ("the source, converted", partial(stage, "retrained-parser-1")),
-    "ceiling": ("the source's true trees (the ceiling)", partial(first_retraining, "gold")),
-    "loop": ("the source, converted, by the whole loop of `run`", partial(stage, "")),
-    "raw": ("that, and `craft/raw`", with_raw),
+    "ceiling": ("the source's true trees (the ceiling)", partial(retrained, "gold")),
+    "loop": ("the source, converted, as `run` hands it back", partial(stage, "")),
+    "raw": ("converted, and one more epoch with `craft/raw`", partial(retrained, "raw")),
     "partner": ("nothing, but parsing with a partner", partial(with_partner, False)),
     "tuned-partner": ("the same, with its weight tuned", partial(with_partner, True)),
 }

@@ -7,3 +7,4 @@ source: source
 test: eval-gold
 encoder: sentence-transformers/all-MiniLM-L6-v2
 seed: 1
+iterations: 1  # A second one did not help on the development trees.

@@ -18,7 +18,7 @@ from neuraltb.treebank import DependencyTree, Sentence, Text, Treebank, as_brack
 
 FIRST_WEIGHT = 0.5
 LIGHTEST, HEAVIEST = 0.1, 1.0  # Bounds on a chosen weight, once a whole training depends on it.
-FIRST_EFFORT, LATER_EFFORT, LATER_PACE = 0.55, 0.35, 0.5  # Each iteration goes on from the best parser.
+FIRST_EFFORT, LATER_EFFORT, LATER_PACE = 0.85, 0.35, 0.5  # Each iteration goes on from the best parser.
 
 
 class Source(NamedTuple):
