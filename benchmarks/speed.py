@@ -217,7 +217,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--device", choices=["cpu", "cuda"], default="cpu")
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--first-epochs", type=int, default=6, help="our shortest training (6)")
+    parser.add_argument("--first-epochs", type=int, default=5, help="our shortest training (5)")
     given = parser.parse_args()
     hardware = choose_hardware(HardwareSettings(device=given.device))
     print(f"{_processor()}; {hardware}; threads: {given.threads}\n")

@@ -73,7 +73,7 @@ def decode(batches: str, k: str) -> dict[str, float]:
 
     def find(scores: torch.Tensor, lengths: list[int]) -> object:
         if k == "1":
-            return chart.best_tree(scores, lengths).nonzero().tolist()
+            return chart.best_tree(scores, lengths).nonzero()[:, 0].tolist()
         return chart.k_best(scores[:, None], lengths, int(k))
 
     def scored(lengths: list[int]) -> tuple[torch.Tensor, list[int]]:

@@ -1,7 +1,4 @@
-"""The best tree and inside-outside on the CPU, a sentence at a time.
-
-`item` is stored [start, end] and `tail` [end, start], so that a loop over splits reads two runs of memory.
-"""
+"""The best tree and inside-outside on the CPU, a sentence at a time."""
 
 from collections.abc import Sequence
 
@@ -12,6 +9,8 @@ from neuraltb.chart.spans import span_index, span_offsets
 
 packed_index = compiled(span_index)
 
+_LANES = 8  # Rows are filled in whole blocks, so that short ones need no loop for their remainder.
+
 # exp(-gap) for whole gaps. A term further than this below the largest is lost in a float64 sum anyway.
 _FAR = 63
 _DECAY = np.append(np.exp(-np.arange(_FAR)), 0.0)
@@ -19,11 +18,7 @@ _DECAY = np.append(np.exp(-np.arange(_FAR)), 0.0)
 
 def best_tree(scores: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
     """float64 [spans] → bool [spans], true where the best tree has a node."""
-    offsets = span_offsets(lengths)
-    chosen = np.zeros(len(scores), dtype=np.bool_)
-    for n, first, last in zip(lengths, offsets, offsets[1:], strict=False):
-        _best_tree(scores[first:last], int(n), chosen[first:last])
-    return chosen
+    return _best_trees(scores, np.array(lengths, np.int64))
 
 
 def marginals(scores: np.ndarray, lengths: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
@@ -38,37 +33,47 @@ def marginals(scores: np.ndarray, lengths: Sequence[int]) -> tuple[np.ndarray, n
 
 
 @compiled
-def viterbi(scores: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Fill the chart in the max semiring. Returns `item`, `tail`, and each row's best split [start, end]."""
-    item, tail = np.zeros((n + 1, n + 1)), np.zeros((n + 1, n + 1))
-    splits = np.zeros((n + 1, n + 1), dtype=np.int32)
+def viterbi(scores: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """Fill the chart in the max semiring. Returns `item` and `tail`, both [start, end].
+
+    Each finished item is offered to all the rows that it can begin, in a loop of vector instructions.
+    """
+    item, tail, rows = np.empty((n, n + 1)), np.empty((n, n + 1 + _LANES)), np.empty(n + 1 + _LANES)
+    tail[:, n + 1 :] = 0.0
     for start in range(n - 1, -1, -1):
-        item[start, start + 1] = tail[start + 1, start] = max(scores[packed_index(start, start + 1, n)], 0.0)
-        for end in range(start + 2, n + 1):
-            firsts, rests = item[start, start + 1 : end], tail[end, start + 1 : end]
-            row, best = -np.inf, 0
-            for split in range(len(firsts)):
-                if firsts[split] + rests[split] > row:
-                    row, best = firsts[split] + rests[split], split
-            score = scores[packed_index(start, end, n)]
-            item[start, end] = row + score
-            tail[end, start] = row + max(score, 0.0)
-            splits[start, end] = start + 1 + best
-    return item, tail, splits
+        before = packed_index(start, start + 1, n) - start - 1
+        first = item[start, start + 1] = tail[start, start + 1] = max(scores[before + start + 1], 0.0)
+        rows[:] = -np.inf
+        for split in range(start + 1, n):
+            for block in range(np.uint64(split + 1), np.uint64(n + 1), np.uint64(_LANES)):
+                for lane in range(np.uint64(_LANES)):
+                    row = first + tail[np.uint64(split), block + lane]
+                    rows[block + lane] = row if row > rows[block + lane] else rows[block + lane]
+            score = scores[before + split + 1]
+            first = item[start, split + 1] = rows[split + 1] + score
+            tail[start, split + 1] = rows[split + 1] + max(score, 0.0)
+    return item, tail
 
 
 @compiled
-def _best_tree(scores: np.ndarray, n: int, chosen: np.ndarray) -> None:
-    splits = viterbi(scores, n)[2]
-    stack = [(0, n, True)]
-    while stack:
-        start, end, needs_node = stack.pop()
-        span = packed_index(start, end, n)
-        chosen[span] = needs_node or scores[span] > 0
-        if end - start > 1:
-            split = int(splits[start, end])
-            stack.append((start, split, split - start > 1))
-            stack.append((split, end, False))
+def _best_trees(scores: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    chosen, offset = np.zeros(len(scores), np.bool_), 0
+    for n in lengths:
+        item, tail = viterbi(scores[offset:], n)
+        stack = [(0, n, True)]
+        while stack:
+            start, end, needs_node = stack.pop()
+            span = offset + packed_index(start, end, n)
+            chosen[span] = needs_node or scores[span] > 0
+            if end - start > 1:
+                split = start + 1
+                for other in range(start + 2, end):
+                    if item[start, other] + tail[other, end] > item[start, split] + tail[split, end]:
+                        split = other
+                stack.append((start, split, split - start > 1))
+                stack.append((split, end, False))
+        offset += n * (n + 1) // 2
+    return chosen
 
 
 @compiled
@@ -89,7 +94,8 @@ def _inside_outside(scores: np.ndarray, n: int, probabilities: np.ndarray) -> fl
     """Fill in one sentence's marginals and return its log partition.
 
     Weights are kept as a power of e and a mantissa. That has the range of logarithms, but each of the
-    O(n³) splits costs a look-up where it would cost an exponential.
+    O(n³) splits costs a look-up where it would cost an exponential. Items are stored [start, end] and tails
+    [end, start], so that a loop over splits reads two runs of memory.
     """
     item_power, item_mantissa = np.zeros((n + 1, n + 1)), np.zeros((n + 1, n + 1))
     tail_power, tail_mantissa = np.zeros((n + 1, n + 1)), np.zeros((n + 1, n + 1))

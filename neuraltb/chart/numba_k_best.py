@@ -28,7 +28,7 @@ def k_best(scores: np.ndarray, lengths: Sequence[int], k: int) -> list[list[Deri
 def _k_best(
     scores: np.ndarray, best: np.ndarray, n: int, k: int
 ) -> list[tuple[float, np.ndarray, np.ndarray]]:
-    item, tail, _ = viterbi(best, n)
+    item, tail = viterbi(best, n)
     total = best[0] if n == 1 else item[0, n]
     found: list[tuple[float, np.ndarray, np.ndarray]] = []
     histories = [np.zeros(3 * n - 2, dtype=np.int64)]
@@ -47,7 +47,7 @@ def _k_best(
             for is_split in range(1 + (end - start > 1)):
                 if step >= departure:
                     if is_split:
-                        options = item[start, start + 1 : end] + tail[end, start + 1 : end]
+                        options = item[start, start + 1 : end] + tail[start + 1 : end, end]
                     else:
                         options = np.append(-np.inf if needs_node else 0.0, scores[span])
                     if step > departure:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import tee
 from typing import NamedTuple
 
 from neuraltb.console import say
@@ -51,10 +52,11 @@ class Conversion:
     def by(self, method: str, parser: Parser, part: Sequence[Sentence] | None = None) -> Iterator[Tree]:
         """Convert all the sentences, or a `part` of them just as it would be among all."""
         part = self.sentences if part is None else part
+        ahead, behind = tee(part)  # A spool is read once.
         trees = parser.stream(
-            map(source_example, part), len(part), self._decoder(method, parser), "Converting"
+            map(source_example, ahead), len(part), self._decoder(method, parser), "Converting"
         )
-        return with_identities(trees, part)
+        return with_identities(trees, behind)
 
     def _decoder(self, method: str, parser: Parser) -> Decoder:
         match method:

@@ -5,7 +5,7 @@ word, and a span's vector adds up those of the units in it and around it.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,9 +14,10 @@ import torch
 from torch import Tensor, nn
 
 from neuraltb.chart.compiling import compiled
-from neuraltb.guidance.geometry import NO_UNIT, Geometry, first_bare_words, geometry, lowest_nodes
+from neuraltb.guidance.geometry import NO_UNIT, Geometry
+from neuraltb.model.feature_names import Names, unit_features, word_features
 from neuraltb.model.vocabulary import UNKNOWN, Vocabulary
-from neuraltb.treebank import Tree, without_indices
+from neuraltb.treebank import Tree
 
 _ROLES = ("same", "first", "last", "before", "after", "enclosing")
 _SHAPES = (3, 3, 6, 4, 2)  # crossed left, crossed right, tiles, shared edges, holds the head
@@ -32,27 +33,21 @@ class SourceBatch(NamedTuple):
     span_rows: Tensor  # [spans, roles + 1], into the table that `SourceFeatures.table` makes
 
 
-def feature_names(source: Tree) -> Iterator[str]:
-    """The features that `source` shows, for building a vocabulary."""
-    for names in (*_word_features(source)[0], *_unit_features(source, geometry(source))):
-        yield from names
-
-
 def source_batch(sources: Sequence[Tree], placements: Sequence[Geometry], names: Vocabulary) -> SourceBatch:
-    word_features, unit_features = list[list[str]](), list[list[str]]()
+    of_words, of_units = list[Names](), list[Names]()
     word_heads, unit_heads, span_rows = list[int](), list[int](), []
     for source, placed in zip(sources, placements, strict=True):
-        first_word, (features, heads) = len(word_heads), _word_features(source)
+        first_word, (features, heads) = len(word_heads), word_features(source)
         span_rows.append(_span_rows(placed.table, len(unit_heads)))
-        word_features += features
+        of_words += features
         word_heads += (first_word + head for head in heads)
-        unit_features += _unit_features(source, placed)
+        of_units += unit_features(source, placed)
         unit_heads += (first_word + head for head in placed.head_words)
 
-    def numbered(features: list[list[str]]) -> np.ndarray:
+    def numbered(features: list[Names]) -> np.ndarray:
         return np.array(names.numbers(chain.from_iterable(features))).reshape(len(features), -1)
 
-    arrays = numbered(word_features), np.array(word_heads), numbered(unit_features), np.array(unit_heads)
+    arrays = numbered(of_words), np.array(word_heads), numbered(of_units), np.array(unit_heads)
     return SourceBatch._make(map(torch.from_numpy, (*arrays, np.concatenate(span_rows))))
 
 
@@ -120,54 +115,3 @@ class SourceFeatures(nn.Module):
             return nn.functional.embedding_bag(features, vectors.weight, mode="sum")
         dropped = torch.rand_like(features, dtype=torch.float) < FEATURE_DROPOUT
         return vectors(features.masked_fill(dropped, UNKNOWN)).sum(1)
-
-
-def _unit_features(source: Tree, placed: Geometry) -> list[list[str]]:
-    return [
-        [f"unit {unit[0]}", f"chain {' '.join(unit)}", f"headed by {source.tags[head]}"]
-        for unit, head in zip(placed.units, placed.head_words, strict=True)
-    ]
-
-
-def _word_features(source: Tree) -> tuple[list[list[str]], list[int]]:
-    """Each word's features, and its head: the first bare word of the nearest node that has another."""
-    length, chains = len(source.words), source.chains()
-    bounds = list(chains)
-    labels = [without_indices(each[0]) for each in chains.values()] + [""]  # NO_UNIT finds the last.
-    bare_words = first_bare_words(bounds, length)
-    opened: list[list[int]] = [[] for _ in range(length)]
-    closed: list[list[int]] = [[] for _ in range(length)]
-    parents, open_nodes = [], list[int]()
-    for node, (start, end) in enumerate(bounds):
-        while open_nodes and bounds[open_nodes[-1]][1] <= start:
-            open_nodes.pop()
-        parents.append(open_nodes[-1] if open_nodes else NO_UNIT)
-        open_nodes.append(node)
-        opened[start].append(node)
-        closed[end - 1].append(node)
-    parents.append(NO_UNIT)
-
-    features, heads = [], []
-    for word, lowest in enumerate(lowest_nodes(bounds, length)):
-        above = lowest
-        while above != NO_UNIT and bare_words[above] in (word, -1):
-            above = parents[above]
-        head = word if above == NO_UNIT else bare_words[above]
-        heads.append(head)
-        features.append(
-            [
-                f"tag {source.tags[word]}",
-                f"tag stem {source.tags[word][:2]}",
-                f"own {labels[lowest]}",
-                f"parent {labels[parents[lowest]]}",
-                f"grandparent {labels[parents[parents[lowest]]]}",
-                f"head tag {source.tags[head][:2]}",
-                f"head offset {'+' if head > word else '-'}{abs(head - word).bit_length()}",
-                f"opens {min(len(opened[word]), 4)}",
-                f"closes {min(len(closed[word]), 6)}",
-                f"opens a {labels[opened[word][0] if opened[word] else NO_UNIT]}",
-                f"closes a {labels[closed[word][0] if closed[word] else NO_UNIT]}",
-                f"place {labels[lowest]} {lowest in opened[word]} {lowest in closed[word]}",
-            ]
-        )
-    return features, heads

@@ -17,7 +17,7 @@ from neuraltb.reporting.cases import Case, Inspection
 from neuraltb.reporting.curves import curves
 from neuraltb.treebank import category
 
-MOST_TREES = 10_000  # Each costs about 2 kB.
+MOST_TREES = 10_000  # Each costs about 3.5 kB.
 BLOCK = 25  # The page unpacks drawings in blocks of so many, as they are needed.
 MISTAKES_SHOWN, TREES_WITHOUT_SCRIPT = 12, 5
 

@@ -8,9 +8,9 @@ import torch
 from neuraltb.model.batch import Batcher
 from neuraltb.model.encoder import Encoder, download_encoder
 from neuraltb.model.example import Example
+from neuraltb.model.feature_names import feature_names
 from neuraltb.model.network import SpanNetwork, word_size
 from neuraltb.model.scheme import Scheme
-from neuraltb.model.source_features import feature_names
 from neuraltb.model.spelling import Lexicon
 from neuraltb.model.vocabulary import Vocabulary
 from neuraltb.settings import ModelSettings
