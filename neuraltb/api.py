@@ -100,7 +100,9 @@ def lightning(
     from neuraltb.training.fit import modules
 
     training = Training.plan(corpora, options, None)
-    return modules(training.job, training.stages.hardware)
+    module, data = modules(training.job, training.stages.hardware)
+    module.corpus_sizes = corpora.sizes
+    return module, data
 
 
 def convert(

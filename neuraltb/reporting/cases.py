@@ -119,7 +119,9 @@ class Inspection:
             truths = gold_trees = read_trees(gold, encoding=encoding)
             check_alignment(gold_trees, trees, names=("gold", "converted"))
             punctuation = punctuation_tags(gold_trees)
-        parts = enumerate(zip(sources, confident(trees, converted, confidence), truths, strict=True), 1)
+        parts = enumerate(
+            zip(sources, confident(trees, converted, confidence, encoding), truths, strict=True), 1
+        )
         return cls([Case(number, *each, punctuation) for number, each in parts], sources.name, trees.name)
 
     @property
@@ -139,14 +141,14 @@ def beside(converted: object, name: str) -> Path | None:
 
 
 def confident(
-    trees: Treebank[Tree], path: object, confidence: str | os.PathLike[str] | None
+    trees: Treebank[Tree], path: object, confidence: str | os.PathLike[str] | None, encoding: str | None
 ) -> Sequence[Tree]:
     """The trees from `path`, with the confidence in the given file, or else in a fitting one beside them."""
     if confidence is not None:
-        return with_confidence(trees, confidence)
+        return with_confidence(trees, confidence, encoding)
     if found := beside(path, CONFIDENCE):
         try:
-            return with_confidence(trees, found)
+            return with_confidence(trees, found, encoding)
         except InputError as error:
             say(f"Passed over {error}")
     return trees

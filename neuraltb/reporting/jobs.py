@@ -59,7 +59,7 @@ def drawings(
         raise InputError("gold trees judge a conversion: give the source, and then the converted trees")
     shown: Any = sentences
     if isinstance(sentences[0], Tree):
-        shown = confident(cast(Treebank[Tree], sentences), treebank, confidence)
+        shown = confident(cast(Treebank[Tree], sentences), treebank, confidence, encoding)
     elif confidence is not None:
         raise InputError(
             "confidence belongs to converted trees, and these are dependencies", Location(sentences.name)

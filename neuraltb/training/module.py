@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import lightning.pytorch as pl
@@ -11,7 +12,7 @@ from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from neuraltb import chart
-from neuraltb.evaluation import Counts, count_brackets, punctuation_tags
+from neuraltb.evaluation import Counts, count_brackets, evaluate, punctuation_tags
 from neuraltb.model.batch import Batch
 from neuraltb.model.decoding import Forest
 from neuraltb.model.example import Example
@@ -61,12 +62,15 @@ class ParserModule(pl.LightningModule):
         self.network, self.plan, self.dev, self.hardware = network, plan, dev, hardware
         self.punctuation = punctuation_tags([example.gold for example in dev if example.gold is not None])
         self.dev_counts: list[Counts] = []
+        self.corpus_sizes: dict[str, int] = {}  # For the model card
 
     def parser(self) -> Parser:
         """A copy with the present weights, and probabilities calibrated on the development trees."""
         parser = Parser(deepcopy(self.network).to(self.hardware.device).eval(), self.hardware)
         calibrate(parser, self.dev)
-        return parser
+        gold = [example.gold for example in self.dev if example.gold]
+        scores = {"development trees": evaluate(gold, parser.parse(gold)).f1}
+        return replace(parser, record={"data": self.corpus_sizes, "scores": scores})
 
     def configure_optimizers(self) -> Any:
         transformer = self.network.encoder.transformer if self.network.encoder else None

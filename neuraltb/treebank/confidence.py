@@ -28,10 +28,10 @@ def confidence_line(number: int, tree: Tree) -> str:
     )
 
 
-def with_confidence(trees: Sequence[Tree], path: str | os.PathLike[str]) -> list[Tree]:
+def with_confidence(trees: Sequence[Tree], path: str | os.PathLike[str], encoding: str | None) -> list[Tree]:
     """Give the trees the confidence in a side file, which must have been written with them."""
     entries = []
-    for record, where in read_records(path, None):
+    for record, where in read_records(path, encoding):
         try:
             if record["confidence"] is not None:  # That of a blank line
                 spans = [(each["start"], each["end"]) for each in record["brackets"]]
