@@ -40,7 +40,7 @@ def measure(name: str, chosen: dict[str, list[int]], data: Path, work: Path) -> 
     rest = [number for number in range(len(truth)) if number not in touched]
     unseen = neuraltb.convert(data / "craft/eval", model=model, method="learned")
     return {
-        "words to check": sum(len(tree.words) for tree in fixes),
+        "thousands of words to check": sum(len(tree.words) for tree in fixes) / 1000,
         "the whole source, with the corrections": neuraltb.evaluate(truth, trees).f1,
         "its trees that nobody chose": neuraltb.evaluate(
             [truth[n] for n in rest], [trees[n] for n in rest]
