@@ -1,13 +1,13 @@
 """Our part of the speed benchmark. Each measure gets a process of its own, and prints its figures as JSON."""
 
 import json
-import resource
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 import torch
+from peak import peak_mb
 
 import neuraltb
 from neuraltb import chart
@@ -92,4 +92,4 @@ def train(target: str, dev: str, encoder: str, epochs: str, out: str) -> dict[st
 
 if __name__ == "__main__":
     figures = globals()[sys.argv[1]](*sys.argv[2:])
-    print(json.dumps(figures | {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}))
+    print(json.dumps(figures | {"peak_mb": peak_mb()}))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import sys
 import time
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 os.environ["TORCH_FORCE_NO_WEIGHTS_ONLY_LOAD"] = "1"  # It loads only the model that `train` made.
 
 import torch
+from peak import peak_mb
 from supar import CRFConstituencyParser
 from supar.structs import ConstituencyCRF
 
@@ -62,4 +62,4 @@ def decode(batches: str, k: str) -> dict[str, float]:
 
 if __name__ == "__main__":
     figures = {"train": train, "parse": parse, "decode": decode}[sys.argv[1]](*sys.argv[2:])
-    print(json.dumps(figures | {"peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}))
+    print(json.dumps(figures | {"peak_mb": peak_mb()}))
