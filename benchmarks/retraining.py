@@ -65,7 +65,7 @@ def with_partner(is_tuned: bool, data: Path, work: Path) -> Treebank:
 
 ROWS: dict[str, tuple[str, Callable[[Path, Path], Treebank]]] = {
     "baseline": ("nothing", partial(stage, "parser")),
-    "longer": ("nothing, for as many steps as the next three", partial(retrained, "nothing")),
+    "longer": ("nothing, for as many steps as the next two rows", partial(retrained, "nothing")),
     "self-trained": ("the source's sentences, self-trained", partial(retrained, "parses")),
     "converted": ("the source, converted", partial(stage, "retrained-parser-1")),
     "ceiling": ("the source's true trees (the ceiling)", partial(retrained, "gold")),
