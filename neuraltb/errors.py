@@ -20,3 +20,8 @@ class InputError(ValueError):
         super().__init__(f"{location}: {cause}" if location else cause)
         self.cause = cause
         self.location = location
+
+
+def first_line(error: Exception) -> str:
+    """The start of a library's message, to quote in one of ours."""
+    return " ".join(str(error).split("\n")[0].split())

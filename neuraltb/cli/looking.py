@@ -2,13 +2,12 @@
 
 import re
 import sys
-from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.text import Text
 
-from neuraltb.cli.outputs import print_result
+from neuraltb.cli.outputs import print_result, replacement_note
 from neuraltb.console import say
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError
@@ -45,7 +44,7 @@ def show(
 
 def report(source: str, converted: str, out: str, **settings: Any) -> None:
     """Write a page on which to inspect a conversion."""
-    replaced = " in place of its old content" if Path(out).is_file() else ""
+    replaced = replacement_note(out)
     jobs.report(source, converted, out, **settings)
     if out != "-":
         say(f"Wrote the report to {out}{replaced}. Open it in a browser.")

@@ -34,7 +34,7 @@ def write_trees(
         for _ in stream.trees:  # Its share of the work
             pass
         return
-    replaced = " in place of its old content" if Path(out).is_file() else ""
+    replaced = replacement_note(out)
     count, doubtful = 0, list[tuple[float, int, Tree]]()
     with ExitStack() as stack:
         trees = stack.enter_context(atomic_file(out, eager=True))
@@ -52,6 +52,10 @@ def write_trees(
         say("Check these trees first:")
     for _, _, tree in sorted(doubtful, reverse=True):
         say(f"  {tree.confidence:.2f}  {tree.location}  {textwrap.shorten(' '.join(tree.words), 70)}")
+
+
+def replacement_note(out: str) -> str:
+    return " in place of its old content" if Path(out).is_file() else ""
 
 
 @contextmanager

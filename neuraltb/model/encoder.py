@@ -8,7 +8,7 @@ import torch
 from tokenizers import Tokenizer
 from torch import Tensor, nn
 
-from neuraltb.errors import InputError, Location
+from neuraltb.errors import InputError, Location, first_line
 from neuraltb.model.subwords import SubwordBatch, Subwords
 
 LONGEST_WINDOW = 512
@@ -52,7 +52,7 @@ def download_encoder(name: str, size: int) -> Encoder:
             tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
             transformer = AutoModel.from_pretrained(name, trust_remote_code=False, dtype=torch.float32)
     except Exception as error:  # The hub, the network and each file format raise their own kinds.
-        reason = " ".join(str(error).split("\n")[0].split())
+        reason = first_line(error)
         raise InputError(
             f"cannot load this encoder ({reason}). Give another name or a folder, or use --encoder none",
             Location(name),

@@ -4,7 +4,7 @@ import re
 from os import PathLike
 from pathlib import Path
 
-from neuraltb.errors import InputError, Location
+from neuraltb.errors import InputError, Location, first_line
 from neuraltb.files import expanded
 from neuraltb.model.manifest import MANIFEST
 
@@ -19,19 +19,18 @@ def model_folder(model: str | PathLike[str]) -> Path:
     """
     folder = expanded(model)
     named = isinstance(model, str) and _NAME.fullmatch(model.removeprefix(_PREFIX))
-    if not named or not (str(model).startswith(_PREFIX) or not Path(folder.parts[0]).exists()):
+    if not named or (not str(model).startswith(_PREFIX) and Path(folder.parts[0]).exists()):
         return folder
 
     from huggingface_hub import hf_hub_download, snapshot_download
 
     name, revision = named.groups()
     try:
-        hf_hub_download(
-            name, MANIFEST, revision=revision
-        )  # First, so that no other kind of model is fetched.
+        # First, so that no other kind of model is fetched.
+        hf_hub_download(name, MANIFEST, revision=revision)
         return Path(snapshot_download(name, revision=revision, allow_patterns=["*.json", "*.safetensors"]))
     except Exception as error:  # The hub and the network raise many kinds.
-        reason = " ".join(str(error).split("\n")[0].split())[:200]
+        reason = first_line(error)[:200]
         cause = (
             f"not a NeuralTB model: there is no such folder, and the hub gave none of this name ({reason})"
         )

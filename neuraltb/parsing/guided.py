@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import tee
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
@@ -60,8 +61,9 @@ def parse_guided(
         forest = guided(plain)
         return forest.trees(forest.safest(), function_tags)
 
-    trees = parser.stream((Example(each.words) for each in sentences), len(sentences), decode, "Parsing")
-    for number, tree in enumerate(with_identities(trees, sentences), first):
+    ahead, behind = tee(sentences)  # A spool is read once.
+    trees = parser.stream((Example(each.words) for each in ahead), len(sentences), decode, "Parsing")
+    for number, tree in enumerate(with_identities(trees, behind), first):
         if wanted := constraints and constraints[number]:
             outcome = constrained_tree(
                 guided(parser.forest([Example(tree.words)])), wanted, heads, function_tags

@@ -9,7 +9,6 @@ from neuraltb.reporting.cases import Case
 from neuraltb.treebank import Bracket, Tree, category, without_indices
 
 BANDS = (0.0, 0.6, 0.7, 0.8, 0.9, 0.95)  # Where each band of trust begins
-NO_BRACKET = ""
 
 
 class Band(NamedTuple):
