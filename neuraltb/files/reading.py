@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
 from neuraltb.errors import InputError, Location
-from neuraltb.files.decoding import decode, looks_binary
+from neuraltb.files.encodings import decode, looks_binary
 from neuraltb.files.paths import expanded
 
 MAX_LINE_BYTES = 4 * 2**20

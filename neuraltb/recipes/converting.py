@@ -39,7 +39,7 @@ def converted(
         )
     if model is None and shard.total > 1:
         raise InputError("each shard would train a model of its own: train one first, and give --model")
-    reading = options[ReadingSettings].model_dump()
+    reading = options[ReadingSettings].keywords
     sentences: Sequence[Sentence]
 
     if model is None:

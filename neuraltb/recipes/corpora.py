@@ -54,7 +54,7 @@ def load_corpora(
     source: Treebank[Sentence] | None = None,
 ) -> Corpora:
     """With `more_sources`, the caller reads all sources but the first. `source` serves if none is set."""
-    data, reading = options[TrainingData], options[ReadingSettings].model_dump()
+    data, reading = options[TrainingData], options[ReadingSettings].keywords
     if data.target is None:
         raise InputError("no target is given: name the trees that show the scheme you want")
     if len(data.sources) > 1 and not more_sources:

@@ -29,7 +29,7 @@ def parsed(
 ) -> TreeStream:
     """The keywords are those of `neuraltb.parse`."""
     options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
-    reading, weight = options[ReadingSettings].model_dump(), options[PartnerSettings].partner_weight
+    reading, weight = options[ReadingSettings].keywords, options[PartnerSettings].partner_weight
     partners = list(partner) if isinstance(partner, list | tuple) else [partner] if partner else []
     if (dev is not None) + (weight is not None) > bool(partners):
         raise InputError(

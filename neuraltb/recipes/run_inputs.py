@@ -35,7 +35,7 @@ def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
         if getattr(options[TrainingData], key) is None:
             raise InputError(f"a run needs a {key}: add the line '{key}: PATH'", Location(str(config)))
     team.by_leader(lambda: _check_folder(folder, [config, *input_paths(options)]))
-    data, reading = options[RunData], options[ReadingSettings].model_dump()
+    data, reading = options[RunData], options[ReadingSettings].keywords
     test = [] if data.test is None else list(read_trees(data.test, **reading))
     raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)
     more_sources = [read(source, **reading) for source in options[TrainingData].sources[1:]]

@@ -9,10 +9,10 @@ from neuraltb.settings.parts import (
     ModelSettings,
     Part,
     PartnerSettings,
-    ReadingSettings,
     RetrainingSettings,
     TrainingSettings,
 )
+from neuraltb.settings.reading import ReadingSettings
 
 __all__ = [
     "ALL_PARTS",

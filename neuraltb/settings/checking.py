@@ -16,10 +16,10 @@ from neuraltb.settings.parts import (
     HardwareSettings,
     ModelSettings,
     Part,
-    ReadingSettings,
     RetrainingSettings,
     TrainingSettings,
 )
+from neuraltb.settings.reading import ReadingSettings
 
 # The parts that each job takes.
 TRAIN_PARTS = (TrainingData, ModelSettings, TrainingSettings, HardwareSettings, ReadingSettings)

@@ -18,15 +18,6 @@ class Part(BaseModel):
         return fspath(value) if isinstance(value, PathLike) else value
 
 
-class ReadingSettings(Part):
-    """How files are read."""
-
-    encoding: str | None = None
-    """The files' encoding, where it cannot be told from their content."""
-    skip_bad: bool = False
-    """List and skip sentences that cannot be read, instead of stopping."""
-
-
 class HardwareSettings(Part):
     """Where the work runs."""
 
