@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from neuraltb.api import (
     convert,
+    data,
     evaluate,
     export,
     harvest,
@@ -46,6 +47,7 @@ __all__ = [
     "Treebank",
     "TreebankDataModule",
     "convert",
+    "data",
     "evaluate",
     "export",
     "harvest",

@@ -265,5 +265,24 @@ def heads(
     return learn_heads(trees, twins)
 
 
+def data(name: str, out: PathName, *, from_: PathName | Sequence[PathName] = ()) -> Path:
+    """Lay out a public treebank of the benchmarks in `out/name`, and return that folder.
+
+    A folder that is there already is checked, and never changed.
+
+    Args:
+        name: One of those that `neuraltb data` lists, such as `cgel`, `craft` or `old-french`.
+        from_: Local git repositories in place of the public ones, one for each that the data comes from.
+    """
+    from neuraltb.datasets.catalogue import dataset_named
+    from neuraltb.datasets.installing import install
+
+    dataset = dataset_named(name)
+    check_output(out, folder=True)
+    clones = [from_] if isinstance(from_, str | PathLike) else from_
+    install(dataset, folder := expanded(out) / dataset.name, [expanded(each) for each in clones])
+    return folder
+
+
 def _path(name: PathName | None) -> Path | None:
     return None if name is None else expanded(name)

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from neuraltb.cli.arguments import argument_parser
 from neuraltb.cli.launching import processes_for
+from neuraltb.cli.replacing import name_existing_outputs
 from neuraltb.console import say
 from neuraltb.errors import InputError
 
@@ -20,6 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
         with processes_for(command.__name__, arguments):
+            name_existing_outputs(command.__name__, arguments)
             command(**arguments)
     except InputError as error:
         say(f"neuraltb: error: {error}")
@@ -28,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"neuraltb: error: {error.filename}: {error.strerror}")
         return 2
     except KeyboardInterrupt:
-        say("Stopped. A training goes on from its last finished epoch when you give the same command again.")
+        say("Stopped. A training or a download goes on when you give the same command again.")
         return 128 + signal.SIGINT
     except BrokenPipeError:  # The reader has seen enough, as in `| head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -5,9 +5,10 @@ from collections.abc import Callable, Collection
 from importlib.metadata import version
 from typing import Any, Literal, get_args, get_origin
 
-from neuraltb.cli import commands, looking
+from neuraltb.cli import commands, datasets, looking
 from neuraltb.cli.completion import SHELLS, completion
 from neuraltb.cli.launching import SHARED_COMMANDS
+from neuraltb.cli.misspelling import SuggestingParser
 from neuraltb.reporting.html import MOST_TREES
 from neuraltb.settings import (
     ALL_PARTS,
@@ -31,7 +32,7 @@ _COMMENTS_HELP = "write each sentence's id and comments above its tree"
 
 
 def argument_parser() -> ArgumentParser:
-    parser = ArgumentParser(
+    parser = SuggestingParser(
         prog="neuraltb",
         description="Convert a treebank into another annotation scheme, and train a better parser on both.",
         epilog="A treebank is a file or a folder, in any format that NeuralTB reads; - is standard input or "
@@ -170,6 +171,17 @@ def argument_parser() -> ArgumentParser:
         each.add_argument("--confidence", metavar="FILE", help="what convert --confidence wrote")
         _add_settings(each, [ReadingSettings], without={"skip_bad"})
 
+    data = command(datasets.data)
+    data.add_argument("name", metavar="NAME", nargs="?", help="the dataset; leave it out for the list")
+    data.add_argument("--out", metavar="FOLDER", help="gets the folder NAME")
+    data.add_argument(
+        "--from",
+        metavar="REPOSITORY",
+        dest="from_",
+        action="append",
+        help="a local git repository in place of the public one; give it once for each",
+    )
+
     shells = command(completion)
     shells.add_argument("shell", choices=SHELLS)
     shells.set_defaults(parser=parser)
@@ -198,6 +210,7 @@ _USAGES = {
     "show": "PATH [CONVERTED]",
     "report": "SOURCE CONVERTED --out FILE.html",
     "review": "SOURCE CONVERTED --out FILE",
+    "data": "[NAME --out FOLDER]",
     "completion": "bash|zsh|tcsh",
 }
 

@@ -29,6 +29,8 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
     results = api.run(config, folder, **settings)
     if team.rank > 0:
         return
+    if config == "demo":
+        print_result(_DEMO_NOTE)
     verdict = Difference(**results["gain"]) if results["kept_iteration"] else _BASELINE_KEPT
     print_result(
         f"Parser F1 on the {results['scored_on']} trees: {results['baseline']['f1']:.2f} before, "
@@ -45,6 +47,10 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
 
 
 _BASELINE_KEPT = "Retraining did not help on the development trees, so both are the baseline."
+_DEMO_NOTE = (
+    "The demo's sample is model-written, and too small to measure anything by. "
+    "For real treebanks, see `neuraltb data`."
+)
 _DEMO_SENTENCE = "The dog found a ball in the garden ."
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from neuraltb.cli.outputs import print_result, replacement_note
+from neuraltb.cli.outputs import print_result
 from neuraltb.console import say
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError
@@ -44,10 +44,9 @@ def show(
 
 def report(source: str, converted: str, out: str, **settings: Any) -> None:
     """Write a page on which to inspect a conversion."""
-    replaced = replacement_note(out)
     jobs.report(source, converted, out, **settings)
     if out != "-":
-        say(f"Wrote the report to {out}{replaced}. Open it in a browser.")
+        say(f"Wrote the report to {out}. Open it in a browser.")
 
 
 def review(source: str, converted: str, out: str, **settings: Any) -> None:

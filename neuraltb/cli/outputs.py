@@ -34,7 +34,6 @@ def write_trees(
         for _ in stream.trees:  # Its share of the work
             pass
         return
-    replaced = replacement_note(out)
     count, doubtful = 0, list[tuple[float, int, Tree]]()
     with ExitStack() as stack:
         trees = stack.enter_context(atomic_file(out, eager=True))
@@ -47,15 +46,11 @@ def write_trees(
                 keep = heapq.heappush if len(doubtful) < listed else heapq.heappushpop
                 keep(doubtful, (-tree.confidence, -count, tree))
     if out != "-":
-        say(f"Wrote {count:,} trees to {out}{replaced}.")
+        say(f"Wrote {count:,} trees to {out}.")
     if doubtful:
         say("Check these trees first:")
     for _, _, tree in sorted(doubtful, reverse=True):
         say(f"  {tree.confidence:.2f}  {tree.location}  {textwrap.shorten(' '.join(tree.words), 70)}")
-
-
-def replacement_note(out: str) -> str:
-    return " in place of its old content" if Path(out).is_file() else ""
 
 
 @contextmanager

@@ -62,6 +62,8 @@ def _check_folder(folder: Path, inputs: list[object]) -> None:
         check_output(folder / name, inputs)
     version = _version_of(folder / RESULTS)
     check_version(version or 0, FORMAT_VERSION, Location(str(folder)))
+    if version is not None:
+        say(f"{folder} holds an earlier run. Its results will be replaced, and its stages used again.")
     if version is None and not (folder / STAGES / MARKER).exists():
         for name in (CONVERTED, CONFIDENCE, RESULTS, REPORT, MODEL):
             if (folder / name).exists():

@@ -1,0 +1,1 @@
+"""The public treebanks of the benchmarks, laid out from their own repositories."""
