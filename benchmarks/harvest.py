@@ -32,9 +32,9 @@ def main() -> None:
         data = {"target": craft / "target", "dev": craft / "target-dev", "extra": extra}
         options = Options(data | {"encoder": MINILM, "epochs": EPOCHS}, TRAIN_PARTS)
         training = Training.plan(load_corpora(options, test), options, given.work / "craft-harvest")
-        parses[name] = training.stages.fit(replace(training.job, name=name, start=baseline, pace=0.3)).parse(
-            test
-        )
+        parses[name] = training.stages.fit(
+            replace(training.job, name=name, start=baseline, lr_scale=0.3)
+        ).parse(test)
     score = neuraltb.evaluate(test, parses["harvested"], against=parses["control"])
     print(f"\nThe baseline after {EPOCHS} more epochs: {score.difference.other_f1:.2f} on the target alone,")
     print(f"and {score.f1:.2f} with the {len(trees)} harvested trees. {score.difference}")

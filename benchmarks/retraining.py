@@ -35,7 +35,7 @@ def retrained(added: str, data: Path, work: Path) -> Treebank:
     inputs = load_run(options, CRAFT_CONFIG, stages.with_name("unused"))
     training, source = Training.plan(inputs.corpora, options, stages), inputs.corpora.source
     baseline = training.stages.fit(training.job)
-    job = replace(training.job, name="retrained parser", start=baseline, effort=loop.FIRST_EFFORT)
+    job = replace(training.job, name="retrained parser", start=baseline, epoch_scale=loop.FIRST_EPOCH_SCALE)
     first = neuraltb.load(craft_stage("retrained-parser-1", data, work))
     if added == "nothing":
         plan = first.record["training"]
@@ -48,7 +48,10 @@ def retrained(added: str, data: Path, work: Path) -> Treebank:
         trees = [replace(tree, confidence=1.0) for tree in neuraltb.read(data / "craft/source-gold")]
     else:
         job = replace(
-            job, start=first, pace=loop.LATER_PACE, training=job.training.model_copy(update={"epochs": 1})
+            job,
+            start=first,
+            lr_scale=loop.LATER_LR_SCALE,
+            training=job.training.model_copy(update={"epochs": 1}),
         )
         trees = [*neuraltb.convert(source, model=craft_run(data, work) / "model"), *first.parse(inputs.raw)]
     kept = [tree for tree in trees if text_key(tree.words) not in inputs.corpora.held_out]

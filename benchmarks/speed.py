@@ -21,8 +21,8 @@ import torch
 from common import MINILM, argument_parser, craft_stage, remembered, small_converter, small_model
 
 import neuraltb
-from neuraltb.model.batch import batches_by_length
-from neuraltb.model.hardware import choose_hardware
+from neuraltb.model.network.batch import batches_by_length
+from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.settings import HardwareSettings
 from neuraltb.treebank import category, text_key
 

@@ -12,9 +12,9 @@ from peak import peak_mb
 import neuraltb
 from neuraltb import chart
 from neuraltb.cli import main as command
-from neuraltb.model.batch import batches_by_length
-from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.int8.layers import int8_twin
+from neuraltb.model.network.batch import batches_by_length
+from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.settings import HardwareSettings
 
 DEVICE = torch.device("cuda" if torch.cuda.is_available() else "cpu")

@@ -12,7 +12,7 @@ node, so its score must be finite. One recurrence reaches each tree exactly once
 CPU tensors go to Numba, and all others to batched torch.
 """
 
-from neuraltb.chart.decoding import best_tree, k_best, label_marginals, log_partition, marginals
+from neuraltb.chart.backends import best_tree, k_best, label_marginals, log_partition, marginals
 from neuraltb.chart.spans import Derivation, span_bounds, span_count, span_index
 
 __all__ = [

@@ -14,7 +14,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.evaluation import Difference
 from neuraltb.files import check_output, expanded
 from neuraltb.harvesting.funnel import funnel_text
-from neuraltb.model.manifest import check_model_output
+from neuraltb.model.storage.manifest import check_model_output
 from neuraltb.recipes.converting import TreeStream, converted
 from neuraltb.recipes.corpora import input_paths
 from neuraltb.recipes.parsing import parsed

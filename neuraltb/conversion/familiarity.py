@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from neuraltb.conversion.learned import learned_decoder
 from neuraltb.conversion.sources import convert_with
 from neuraltb.evaluation import Counts, count_brackets
 from neuraltb.guidance.geometry import NO_UNIT, geometry
-from neuraltb.model.parser import Parser, unguided
+from neuraltb.model.converter import SourceProfile
+from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import unguided
+from neuraltb.sampling import evenly_spaced
 from neuraltb.treebank import Sentence, Tree, as_brackets, category
 
 FEWEST_TO_LEARN_FROM = 50
@@ -17,29 +19,25 @@ MOST_NOVELTY = 0.15
 MOST_SHORTFALL = 0.05
 
 
-def source_profile(sources: Sequence[Tree]) -> dict[str, Any]:
+def source_profile(sources: Sequence[Tree]) -> SourceProfile:
     """What a converter saw of its source scheme."""
     counts = Counter(pattern for source in sources for pattern in _patterns(source))
     once = sum(count == 1 for count in counts.values())
     # Good and Turing: the share seen once is the share that new text in the same scheme will show as new.
-    return {
-        "trees": len(sources),
-        "patterns": sorted(counts),
-        "expected_novelty": once / max(counts.total(), 1),
-    }
+    return SourceProfile(len(sources), tuple(sorted(counts)), once / max(counts.total(), 1))
 
 
 def doubt(parser: Parser, sources: Sequence[Sentence]) -> str | None:
     """Say why the parser's converter should not be used on `sources`, if it should not."""
     assert parser.converter is not None
-    sample = [as_brackets(each) for each in sources[:: -(-len(sources) // SAMPLE_SENTENCES)]]
-    profile = parser.converter.record["source"]
-    if profile["trees"] < FEWEST_TO_LEARN_FROM:
-        return f"the model saw only {profile['trees']} source trees"
-    known = set(profile["patterns"])
+    sample = [as_brackets(each) for each in evenly_spaced(sources, SAMPLE_SENTENCES)]
+    profile = parser.converter.source
+    if profile.trees < FEWEST_TO_LEARN_FROM:
+        return f"the model saw only {profile.trees} source trees"
+    known = set(profile.patterns)
     novel = [pattern not in known for source in sample for pattern in _patterns(source)]
     novelty = sum(novel) / max(len(novel), 1)
-    if novelty > MOST_NOVELTY + profile["expected_novelty"] + _noise(len(novel)):
+    if novelty > MOST_NOVELTY + profile.expected_novelty + _noise(len(novel)):
         return f"the model learned another source scheme ({novelty:.0%} of these attachments are new to it)"
 
     # Familiar labels may still mean something else. The plain parser knows how far it expects to agree with

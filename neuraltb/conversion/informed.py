@@ -10,8 +10,9 @@ from neuraltb.guidance.fixed import PAPER_BOOST, PAPER_PENALTY, FixedGuidance
 from neuraltb.guidance.label_map import LabelMap, learn_label_map
 from neuraltb.guidance.scored import Scored, guidance_sample
 from neuraltb.guidance.self_set import estimate_guidance
-from neuraltb.model.decoding import Forest
-from neuraltb.model.parser import Decoder, Parser
+from neuraltb.model.decoding.forest import Forest
+from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import Decoder
 from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Sentence, Tree
 
@@ -28,7 +29,7 @@ def informed_decoder(
     def decode(forest: Forest) -> list[Tree]:
         guided = replace(forest, scores=guidance(_scored(forest)))
         # Fixed guidance settles raised nodes for the likeliest tree, which is also what the paper takes.
-        nodes = guided.likeliest() if settings.fixes_guidance else guided.safest()
+        nodes = guided.viterbi_decode() if settings.fixes_guidance else guided.mbr_decode()
         return guided.trees(nodes, settings.function_tags)
 
     return decode

@@ -8,42 +8,45 @@ from torch import Tensor
 
 from neuraltb import chart
 from neuraltb.conversion.sources import source_trees
-from neuraltb.model.batch import gold_nodes
-from neuraltb.model.decoding import Forest
+from neuraltb.model.converter import EnsembleWeights
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Decoder, Parser
+from neuraltb.model.network.batch import gold_nodes
+from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import Decoder
+from neuraltb.sampling import evenly_spaced
 from neuraltb.training.calibration import reachable_sample
 from neuraltb.training.linear import minimise
 from neuraltb.treebank import Tree
 
-NETWORK_POOL = (1.0, 0.3)  # The weights of the network and the parser, before there is a linear scorer
-POOL = (0.35, 0.2, 0.4)  # and with it, where no real pairs can set them.
-POOL_PRIOR = 10.0
-MOST_POOL_SCORES = 15_000_000
+DEFAULT_WEIGHTS = EnsembleWeights(network=0.35, parser=0.2, linear=0.4)  # Where no real pairs can set them
+WITHOUT_LINEAR = EnsembleWeights(network=1.0, parser=0.3, linear=0.0)
+PULL_TO_DEFAULT = 10.0
+MOST_SCORES = 15_000_000  # That fitting the weights holds in memory
 
 
 def learned_decoder(parser: Parser, function_tags: bool = True) -> Decoder:
     assert parser.converter is not None
-    pool = parser.converter.record.get("pool", NETWORK_POOL)
+    weights = parser.converter.weights
 
     def decode(plain: Forest) -> list[Tree]:
         forest, opinions = _opinions(parser, plain)
-        scores = opinions[0].mul_(pool[0])
-        for weight, each in zip(pool[1:], opinions[1:], strict=True):
+        scores = opinions[0].mul_(weights[0])
+        for weight, each in zip(weights[1:], opinions[1:], strict=False):
             scores.add_(each, alpha=weight)
-        pooled = replace(forest, scores=forest.network.without_inner_blanks(scores, forest.batch.layout))
-        return pooled.trees(pooled.safest(), function_tags)
+        voted = replace(forest, scores=forest.network.without_inner_blanks(scores, forest.batch.layout))
+        return voted.trees(voted.mbr_decode(), function_tags)
 
     return decode
 
 
-def fit_pool(parser: Parser, pairs: Sequence[Example]) -> list[float]:
-    """The weights under which the true trees of these held-out pairs are likeliest, drawn towards POOL."""
+def fit_ensemble_weights(parser: Parser, pairs: Sequence[Example]) -> EnsembleWeights:
+    """The weights under which the true trees of these held-out pairs are likeliest, drawn to the default."""
     scheme = parser.network.batcher.scheme
     sample = reachable_sample(pairs, scheme)
     size = len(scheme.chains) * sum(chart.span_count(len(pair.words)) for pair in sample)
     batches = parser.scan(
-        sample[:: size // MOST_POOL_SCORES + 1],
+        evenly_spaced(sample, MOST_SCORES, size),
         lambda plain: (
             plain.batch,
             torch.stack(_opinions(parser, plain)[1], -1),
@@ -51,29 +54,29 @@ def fit_pool(parser: Parser, pairs: Sequence[Example]) -> list[float]:
         ),
         "Weighing the models",
     )
-    prior = torch.tensor(POOL, device=parser.hardware.device)
-    pool = prior.clone().requires_grad_()
+    prior = torch.tensor(DEFAULT_WEIGHTS, device=parser.hardware.device)
+    weights = prior.clone().requires_grad_()
 
     def loss_and_gradients() -> Tensor:
-        loss = POOL_PRIOR * (pool - prior).square().sum()
+        loss = PULL_TO_DEFAULT * (weights - prior).square().sum()
         for batch, opinions, truth in batches:
-            scores = parser.network.without_inner_blanks(opinions @ pool, batch.layout)
+            scores = parser.network.without_inner_blanks(opinions @ weights, batch.layout)
             loss = loss + chart.log_partition(scores.logsumexp(-1), batch.lengths).sum()
             loss = loss - scores[truth].sum()
-        [pool.grad] = torch.autograd.grad(loss, pool)
+        [weights.grad] = torch.autograd.grad(loss, weights)
         return loss.detach()
 
-    minimise([pool], loss_and_gradients, 12, "Weighing the models")
-    return pool.detach().clamp(min=0).tolist()
+    minimise([weights], loss_and_gradients, 12, "Weighing the models")
+    return EnsembleWeights(*weights.detach().clamp(min=0).tolist())
 
 
 def _opinions(parser: Parser, plain: Forest) -> tuple[Forest, list[Tensor]]:
-    """The converter's forest, and each model's finite scores [spans, chain], in the order of POOL.
+    """The converter's forest, and each model's finite scores [spans, chain], in the order of their weights.
 
     It uses up the scores of both forests.
     """
     assert parser.converter is not None
-    forest, linear = parser.converter.forest(plain.batch.examples), parser.converter.linear
+    forest, linear = parser.converter.reader.forest(plain.batch.examples), parser.converter.linear
     opinions = [
         each.network.without_inner_blanks(each.scores, each.batch.layout, 0.0) for each in (forest, plain)
     ]

@@ -1,8 +1,7 @@
 """Choosing a method, and running it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import tee
 from typing import NamedTuple
 
 from neuraltb.console import say
@@ -14,7 +13,8 @@ from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
 from neuraltb.guidance.label_map import LabelMap, read_label_map
 from neuraltb.model.heads import Heads, load_heads
-from neuraltb.model.parser import Decoder, Parser, unguided, with_identities
+from neuraltb.model.parser import Parser, made_from
+from neuraltb.model.predictor import Decoder, unguided
 from neuraltb.model.scheme import Scheme
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings
 from neuraltb.treebank import Sentence, Tree, Treebank
@@ -52,11 +52,14 @@ class Conversion:
     def by(self, method: str, parser: Parser, part: Sequence[Sentence] | None = None) -> Iterator[Tree]:
         """Convert all the sentences, or a `part` of them just as it would be among all."""
         part = self.sentences if part is None else part
-        ahead, behind = tee(part)  # A spool is read once.
-        trees = parser.stream(
-            map(source_example, ahead), len(part), self._decoder(method, parser), "Converting"
-        )
-        return with_identities(trees, behind)
+        return made_from(part, lambda each: self._stream(method, parser, each, len(part)))
+
+    def trees(self, method: str, parser: Parser) -> Iterator[Tree]:
+        """As `by`, but without the sentences' ids and comments."""
+        return self._stream(method, parser, self.sentences, len(self.sentences))
+
+    def _stream(self, method: str, parser: Parser, part: Iterable[Sentence], count: int) -> Iterator[Tree]:
+        return parser.stream(map(source_example, part), count, self._decoder(method, parser), "Converting")
 
     def _decoder(self, method: str, parser: Parser) -> Decoder:
         match method:

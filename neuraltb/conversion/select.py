@@ -12,9 +12,10 @@ from neuraltb.conversion import selectors
 from neuraltb.conversion.selectors import Constituents, LabelMatrix, constituents
 from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
-from neuraltb.model.decoding import Forest, Nodes
+from neuraltb.model.decoding.forest import Forest, Nodes
 from neuraltb.model.heads import Heads
-from neuraltb.model.parser import Decoder, Parser, chunks
+from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import Decoder, chunks
 from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Bracket, DependencyTree, Sentence, Tree
 
@@ -85,7 +86,7 @@ def selecting_decoder(
 
 def k_best_candidates(forest: Forest, k: int) -> Iterator[Candidates]:
     scheme, lengths = forest.network.batcher.scheme, forest.batch.lengths
-    tags = forest.network.tag_scores(forest.reading).argmax(-1).cpu().split(lengths)
+    tags = forest.network.tag_scores(forest.encoded).argmax(-1).cpu().split(lengths)
     lists = chart.k_best(forest.shaped(forest.scores), lengths, k)
     for example, own_tags, derivations in zip(forest.batch.examples, tags, lists, strict=True):
         starts, ends = chart.span_bounds(len(example.words))
@@ -93,7 +94,7 @@ def k_best_candidates(forest: Forest, k: int) -> Iterator[Candidates]:
         for _, spans, choices in derivations:
             nodes = zip(starts[spans].tolist(), ends[spans].tolist(), choices.tolist(), strict=True)
             parses.append({(start, end): chain for start, end, at in nodes if (chain := scheme.chains[at])})
-        names = tuple(scheme.tags[tag] for tag in own_tags.tolist())
+        names = tuple(scheme.written_tags[tag] for tag in own_tags.tolist())
         yield Candidates(tuple(example.words), names, derivations, parses)
 
 

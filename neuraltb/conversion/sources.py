@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from neuraltb.model.decoding import Forest
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Decoder, Parser
+from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import Decoder
 from neuraltb.treebank import Sentence, Tree, as_brackets
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from torch import Tensor
 
 from neuraltb.chart import span_count
+from neuraltb.sampling import evenly_spaced
 from neuraltb.treebank import Tree
 
 SAMPLE_SCORES = 50_000_000  # Guidance is set from about this many scores, which are held in memory.
@@ -27,4 +28,5 @@ def guidance_sample(lengths: Sequence[int], chains: int) -> list[int]:
     """The numbers of the sentences to set guidance from, spread over them all."""
     usable = [number for number, length in enumerate(lengths) if 0 < length <= LONGEST_SAMPLED]
     usable = usable or [next(number for number, length in enumerate(lengths) if length)]
-    return usable[:: chains * sum(span_count(lengths[number]) for number in usable) // SAMPLE_SCORES + 1]
+    scores = chains * sum(span_count(lengths[number]) for number in usable)
+    return list(evenly_spaced(usable, SAMPLE_SCORES, scores))

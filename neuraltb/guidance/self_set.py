@@ -4,7 +4,7 @@ Spans are sorted into kinds by how they lie against the source tree. By Bayes' r
 
     log P(kind | the label is right) − log P(kind | the parser proposed the label, wrongly)
 
-to a label's score. What is right is unknown, so we take the guided chart's marginals for it, and repeat.
+to a label's score. With no gold trees at hand, we take our conversion as correct and estimate again.
 """
 
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""The span parser: its network, its vocabularies and its folder."""
+"""Trained models: the parser, the converter and the head finder, and their parts."""

@@ -21,3 +21,7 @@ class Example(NamedTuple):
     gold: Tree | None = None
     weight: float = 1.0
     guide: Sentence | None = None
+
+    def reversed(self) -> "Example":
+        """The same pair in the other direction: its true tree is read, and its source is to be predicted."""
+        return self._replace(source=self.gold, gold=self.source)

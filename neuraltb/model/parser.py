@@ -1,59 +1,42 @@
 """A trained parser."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import nullcontext
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import tee
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-import torch
-
-from neuraltb import team
-from neuraltb.console import progress, say
+from neuraltb.console import say
 from neuraltb.files import atomic_folder
-from neuraltb.model.batch import batches_by_length
-from neuraltb.model.card import write_card
-from neuraltb.model.decoding import Forest
+from neuraltb.model.converter import Converter
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import Hardware
-from neuraltb.model.int8.layers import int8_twin
-from neuraltb.model.linear import LinearScorer
-from neuraltb.model.manifest import CONVERTER, check_model_output
-from neuraltb.model.memory import in_parts_that_fit
-from neuraltb.model.network import SpanNetwork
-from neuraltb.model.storage import load_network, write_network
-from neuraltb.model.workers import side_by_side
+from neuraltb.model.predictor import Predictor
+from neuraltb.model.runtime.hardware import Hardware
+from neuraltb.model.storage.card import write_card
+from neuraltb.model.storage.manifest import CONVERTER, check_model_output, opened_model
+from neuraltb.model.storage.networks import read_network, write_network
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, TreebankLike, read_sentences
 
-Result = TypeVar("Result")
-Decoder = Callable[[Forest], list[Tree]]
-TOKENS_WITHOUT_ENCODER = 3_000  # Then each step of the LSTM costs most, however many sentences take it.
-CHUNK_BATCHES = 50  # So much of a stream is sorted by length at a time.
+Given = TypeVar("Given", bound=Sentence | Text)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Parser:
+class Parser(Predictor):
     """A parser for one annotation scheme, from `neuraltb.train` or `neuraltb.load`.
 
     `parse`, `save` and `reads_source` are public.
     """
 
-    network: SpanNetwork
-    hardware: Hardware
-    record: dict[str, Any] = field(default_factory=dict)
-    """How it was trained, and what it saw of a source scheme."""
-    converter: "Parser | None" = None
-    """A second network over the same labels, which reads source trees."""
-    linear: LinearScorer | None = None
-    """A converter's second opinion on source trees."""
+    converter: Converter | None = None
+    """Reads source trees, and scores the same labels."""
 
     @classmethod
     def load(cls, folder: Path, hardware: Hardware) -> "Parser":
-        network, record, linear, has_converter = load_network(folder)
-        converter = cls.load(folder / CONVERTER, hardware) if has_converter else None
-        return cls(network.to(hardware.device), hardware, record, converter, linear)
+        with opened_model(folder, "parser") as manifest:
+            network, record = read_network(folder, manifest), manifest["record"]
+            converter = Converter.load(folder / CONVERTER, hardware) if manifest["has_converter"] else None
+        return cls(network.to(hardware.device), hardware, record, converter)
 
     def __repr__(self) -> str:
         kind = "reads source trees" if self.reads_source else "reads text"
@@ -81,110 +64,19 @@ class Parser:
         if check_model_output(folder):
             say(f"Replacing the model in {folder}.")
         with atomic_folder(folder) as draft:
-            self._write(draft)
+            write_network(draft, self.network, self.record, has_converter=self.reads_source)
+            if self.converter is not None:
+                self.converter.write(draft / CONVERTER)
             write_card(draft, self.network.settings.model_dump(), self.record, self.reads_source)
-
-    def _write(self, folder: Path) -> None:
-        write_network(folder, self.network, self.record, self.linear, has_converter=self.reads_source)
-        if self.converter is not None:
-            self.converter._write(folder / CONVERTER)
-
-    def forest(self, examples: Sequence[Example]) -> Forest:
-        """Score one batch."""
-        network = self._parsing_network()
-        batch = network.batcher(examples).to(self.hardware.device)
-        with torch.no_grad(), self.hardware.autocast() if network is self.network else nullcontext():
-            return Forest.of(network, batch)
-
-    def _parsing_network(self) -> SpanNetwork:
-        network = self.network.eval() if self.network.training else self.network
-        width = network.encoder.width if network.encoder else 0
-        return int8_twin(network) if width <= self.hardware.widest_int8 else network
-
-    def predict(self, examples: Sequence[Example], function_tags: bool, description: str) -> list[Tree]:
-        """Decode with no guidance."""
-        return self.decode(examples, unguided(function_tags), description)
-
-    def decode(self, examples: Sequence[Example], decoder: Decoder, description: str) -> list[Tree]:
-        return list(self.stream(examples, len(examples), decoder, description))
-
-    def stream(
-        self, examples: Iterable[Example], count: int, decoder: Decoder, description: str
-    ) -> Iterator[Tree]:
-        """One tree for each of `count` examples, in their order. One with no words gets an empty tree.
-
-        The processes of a team share the batches, and each gets all the trees.
-        """
-        done = 0
-        for chunk in chunks(examples, CHUNK_BATCHES * self.hardware.parsing_tokens):
-            trees, own = [Tree((), (), ())] * len(chunk), list[tuple[int, Tree]]()
-            batches = self._batches(chunk)[team.rank :: team.size]
-            with progress(description, count, done) as advance:  # It is gone while trees are printed.
-                for numbers, found in self._worked(chunk, batches, decoder):
-                    own += zip(numbers, found, strict=True)
-                    advance(len(numbers) * team.size)
-            for number, tree in chain.from_iterable(team.gathered(own)):
-                trees[number] = tree
-            done += len(chunk)
-            yield from trees
-
-    def scan(
-        self, examples: Sequence[Example], work: Callable[[Forest], Result], description: str
-    ) -> list[Result]:
-        """Do `work` on the forest of each batch, perhaps in several threads at once."""
-        results = []
-        with progress(description, len(examples)) as advance:
-            for numbers, result in self._worked(examples, self._batches(examples), work):
-                results.append(result)
-                advance(len(numbers))
-        return results
-
-    def _batches(self, examples: Sequence[Example]) -> list[list[int]]:
-        """The longest come first, so that threads end together and later batches reuse their memory."""
-        budget = self.hardware.parsing_tokens
-        if self.network.encoder is None and self.hardware.tokens_at_once is None:
-            budget = max(budget, TOKENS_WITHOUT_ENCODER)
-        batches = batches_by_length(self.network.batcher.sizes(examples), budget)
-        return [kept for batch in reversed(batches) if (kept := [n for n in batch if examples[n].words])]
-
-    def _worked(
-        self, examples: Sequence[Example], batches: list[list[int]], work: Callable[[Forest], Result]
-    ) -> Iterator[tuple[list[int], Result]]:
-        """Each result, with the numbers of its examples."""
-
-        def on_part(part: Sequence[Example]) -> tuple[int, Result]:
-            with torch.no_grad():
-                return len(part), work(self.forest(part))
-
-        def on_batch(numbers: list[int]) -> list[tuple[int, Result]]:
-            return in_parts_that_fit(on_part, [examples[number] for number in numbers])
-
-        for numbers, parts in zip(
-            batches, side_by_side(on_batch, batches, self.hardware.device), strict=True
-        ):
-            for size, result in parts:
-                yield numbers[:size], result
-                numbers = numbers[size:]
-
-
-def unguided(function_tags: bool) -> Decoder:
-    return lambda forest: forest.trees(forest.safest(), function_tags)
-
-
-def chunks(examples: Iterable[Example], words: int) -> Iterator[list[Example]]:
-    """Runs of about so many words."""
-    chunk, count = list[Example](), 0
-    for example in examples:
-        chunk.append(example)
-        count += len(example.words) + 1
-        if count >= words:
-            yield chunk
-            chunk, count = [], 0
-    if chunk:
-        yield chunk
 
 
 def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
     """Give each tree the id, comments and location of the sentence that it was made from."""
     for tree, given in zip(trees, inputs, strict=True):
         yield replace(tree, id=given.id, comments=given.comments, location=given.location)
+
+
+def made_from(inputs: Iterable[Given], make: Callable[[Iterable[Given]], Iterable[Tree]]) -> Iterator[Tree]:
+    """The trees that `make` gives, `with_identities`. `inputs` may be on disk, so it is read only once."""
+    ahead, behind = tee(inputs)
+    return with_identities(make(ahead), behind)

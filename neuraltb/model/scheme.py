@@ -1,5 +1,6 @@
 """What a model knows of the target's annotation scheme."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,16 @@ from neuraltb.treebank import Tree
 from neuraltb.treebank.labels import category, without_indices
 
 Chain = tuple[str, ...]
+_TAG_INDEX = re.compile(r"(?<=.)(?:[-=][0-9]+)+\Z")
+
+
+def plain_tag(tag: str) -> str:
+    """Drop the index that ties a word to a trace. Positional tags, which pad with hyphens, have none.
+
+    >>> plain_tag("ADJ-1"), plain_tag("Db------------1")
+    ('ADJ', 'Db------------1')
+    """
+    return tag if "--" in tag else _TAG_INDEX.sub("", tag)
 
 
 def category_chains(tree: Tree) -> dict[tuple[int, int], Chain]:
@@ -53,7 +64,7 @@ class Scheme:
         return Scheme(
             _appended(self.chains, (chain for tree in trees for chain in category_chains(tree).values())),
             _appended(self.labels, (without_indices(b.label) for tree in trees for b in tree.brackets)),
-            _appended(self.tags, (tag for tree in trees for tag in tree.tags)),
+            _appended(self.tags, (plain_tag(tag) for tree in trees for tag in tree.tags)),
             self.root,
             self.escapes,
             self.binary,
@@ -74,6 +85,11 @@ class Scheme:
     @cached_property
     def tag_numbers(self) -> dict[str, int]:
         return {tag: number for number, tag in enumerate(self.tags)}
+
+    @cached_property
+    def written_tags(self) -> tuple[str, ...]:
+        """`tags` as they are predicted. Those of a model in format 1 may have indices."""
+        return tuple(map(plain_tag, self.tags))
 
     @cached_property
     def chain_links(self) -> list[list[int]]:

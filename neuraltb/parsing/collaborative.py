@@ -13,9 +13,10 @@ from neuraltb.console import say
 from neuraltb.evaluation import Counts, count_brackets, punctuation_tags
 from neuraltb.guidance.scored import Scored, guidance_sample
 from neuraltb.guidance.self_set import SelfSetGuidance, estimate_guidance
-from neuraltb.model.decoding import Forest
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser, unguided
+from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import unguided
 from neuraltb.treebank import Sentence, Text, Tree
 
 CONFIDENT = 0.5
@@ -54,7 +55,7 @@ class Consensus:
         def count(forest: Forest) -> list[Counts]:
             term, gold = self._term(forest), [each.gold for each in forest.batch.examples if each.gold]
             guided = (replace(forest, scores=forest.scores + weight * term) for weight in WEIGHTS_TRIED)
-            outputs = (each.trees(each.safest(), function_tags=False) for each in guided)
+            outputs = (each.trees(each.mbr_decode(), function_tags=False) for each in guided)
             return [
                 Counts.total(count_brackets(*pair, punctuation) for pair in zip(gold, trees, strict=True))
                 for trees in outputs

@@ -15,7 +15,7 @@ from torch import Tensor
 
 from neuraltb import chart
 from neuraltb.guidance.constraints import bracket_terms
-from neuraltb.model.decoding import Forest, Nodes, best_nodes
+from neuraltb.model.decoding.forest import Forest, Nodes, best_nodes
 from neuraltb.model.heads import Heads
 from neuraltb.treebank import Bracket, Tree, category
 from neuraltb.treebank.constraints import Constraints, Relation, Span, holds
@@ -89,7 +89,7 @@ class _Search:
     def candidates(self) -> Iterator[Nodes]:
         """Trees that meet the brackets, and may meet the relations."""
         forest = self.forest
-        yield forest.safest(self.terms.clamp(min=0))
+        yield forest.mbr_decode(self.terms.clamp(min=0))
         [likeliest] = chart.k_best(forest.shaped(forest.scores), forest.batch.lengths, LIKELIEST_TRIED)
         for derivation in likeliest:
             yield Nodes(*(torch.as_tensor(part, device=forest.scores.device) for part in derivation[1:]))
@@ -98,7 +98,7 @@ class _Search:
 
     def _repaired(self, heads: Heads) -> Iterator[Nodes]:
         """Best first: change a bracket that stands in a relation's way, decode again, and so on."""
-        seen, queue = {_Repair()}, [(0.0, 0, _Repair(), self.forest.likeliest())]
+        seen, queue = {_Repair()}, [(0.0, 0, _Repair(), self.forest.viterbi_decode())]
         for _ in range(REPAIRS_TRIED):
             if not queue:
                 return

@@ -1,15 +1,14 @@
 """Parse with whatever else is known: partners, constraints, or both."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import tee
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
-from neuraltb.model.decoding import Forest
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.heads import Heads
-from neuraltb.model.parser import Parser, with_identities
+from neuraltb.model.parser import Parser, made_from, with_identities
 from neuraltb.parsing.collaborative import Consensus
 from neuraltb.parsing.constrained import Found, constrained_tree
 from neuraltb.treebank import Sentence, Text, Tree
@@ -59,11 +58,12 @@ def parse_guided(
 
     def decode(plain: Forest) -> list[Tree]:
         forest = guided(plain)
-        return forest.trees(forest.safest(), function_tags)
+        return forest.trees(forest.mbr_decode(), function_tags)
 
-    ahead, behind = tee(sentences)  # A spool is read once.
-    trees = parser.stream((Example(each.words) for each in ahead), len(sentences), decode, "Parsing")
-    for number, tree in enumerate(with_identities(trees, behind), first):
+    def parse(given: Iterable[Sentence | Text]) -> Iterator[Tree]:
+        return parser.stream((Example(each.words) for each in given), len(sentences), decode, "Parsing")
+
+    for number, tree in enumerate(made_from(sentences, parse), first):
         if wanted := constraints and constraints[number]:
             outcome = constrained_tree(
                 guided(parser.forest([Example(tree.words)])), wanted, heads, function_tags

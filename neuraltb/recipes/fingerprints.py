@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from neuraltb.files import expanded
-from neuraltb.model.hardware import Hardware
+from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.training.fit import Job
 
 
@@ -27,7 +27,7 @@ def job_fingerprint(job: Job, hardware: Hardware) -> str:
     ]
     start = job.start and job.start.record["fingerprint"]
     described = [hardware.device.type, hardware.precision, settings, asdict(job.scheme), start]
-    described += [job.effort, job.pace, file_stamps(job.model.encoder), len(job.train)]
+    described += [job.epoch_scale, job.lr_scale, file_stamps(job.model.encoder), len(job.train)]
     examples = ([example.gold, example.source, example.weight] for example in chain(job.train, job.dev))
     return digest(chain(described, examples))
 

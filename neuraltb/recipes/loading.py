@@ -5,7 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from neuraltb.model.hub import model_folder
+from neuraltb.model.storage.hub import model_folder
 from neuraltb.settings import HardwareSettings
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ def load_parser(model: Any, settings: HardwareSettings) -> Parser:
     if not isinstance(model, str | PathLike):
         return model
 
-    from neuraltb.model.hardware import choose_hardware
     from neuraltb.model.parser import Parser
+    from neuraltb.model.runtime.hardware import choose_hardware
 
     hardware = choose_hardware(settings)
     return Parser.load(model_folder(model), hardware)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from neuraltb.console import say
 from neuraltb.conversion.methods import Conversion, Converted
+from neuraltb.model.converter import Converter
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser, with_identities
 from neuraltb.recipes.fingerprints import digest, file_stamps
@@ -18,15 +19,19 @@ from neuraltb.treebank import DependencyTree, Sentence, Text, Treebank, as_brack
 
 FIRST_WEIGHT = 0.5
 LIGHTEST, HEAVIEST = 0.1, 1.0  # Bounds on a chosen weight, once a whole training depends on it.
-FIRST_EFFORT, LATER_EFFORT, LATER_PACE = 0.85, 0.35, 0.5  # Each iteration goes on from the best parser.
+FIRST_EPOCH_SCALE, LATER_EPOCH_SCALE, LATER_LR_SCALE = (
+    0.85,
+    0.35,
+    0.5,
+)  # Each iteration goes on from the best parser.
 
 
 class Source(NamedTuple):
-    """A treebank to convert, with the network that reads its scheme, if one was trained."""
+    """A treebank to convert, with the converter that reads its scheme, if one was trained."""
 
     name: str
     conversion: Conversion
-    converter: Parser | None
+    converter: Converter | None
 
 
 class Outcome(NamedTuple):
@@ -37,6 +42,8 @@ class Outcome(NamedTuple):
     converted: list[Converted]
     """Each source, as that iteration or else the first converted it."""
     iterations: list[dict[str, Any]]
+    dev_f1: float
+    baseline_dev_f1: float
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,8 @@ class Loop:
     held_out: frozenset[object]
 
     def run(self, baseline: Parser) -> Outcome:
-        best, best_f1 = Outcome(baseline, 0, [], []), dev_f1(baseline, self.job.dev)
+        best_f1 = dev_f1(baseline, self.job.dev)
+        best = Outcome(baseline, 0, [], [], best_f1, best_f1)
         for number in range(1, self.settings.iterations + 1):
             converted = [self._convert(source, best.parser, number) for source in self.sources]
             corpora = {
@@ -69,7 +77,7 @@ class Loop:
             record["history"] = parser.record["training"]["history"]
             best = best._replace(converted=best.converted or converted, iterations=[*best.iterations, record])
             if f1 > best_f1:
-                best = best._replace(parser=parser, kept=number, converted=converted)
+                best = best._replace(parser=parser, kept=number, converted=converted, dev_f1=f1)
             if f1 <= best_f1 and not raw_waits:
                 break
             best_f1 = max(f1, best_f1)
@@ -87,7 +95,7 @@ class Loop:
         arcs = [each.heads for each in conversion.sentences if isinstance(each, DependencyTree)]
         inputs = [method, settings.model_dump(), files, arcs, *map(as_brackets, conversion.sentences)]
         name = f"{source.name} converted {number}"
-        trees = self.stages.trees(name, reader, inputs, lambda: list(conversion.by(method, reader)))
+        trees = self.stages.trees(name, reader, inputs, lambda: list(conversion.trees(method, reader)))
         return Converted(Treebank(with_identities(trees, conversion.sentences)), method, reason)
 
     def _examples(self, converted: Converted, source: Source) -> list[Example]:
@@ -106,10 +114,10 @@ class Loop:
             name: fixed or min(max(known.get(name, FIRST_WEIGHT), LIGHTEST), HEAVIEST) for name in corpora
         }
         added = [e._replace(weight=e.weight * weights[name]) for name in corpora for e in corpora[name]]
-        effort, pace = (LATER_EFFORT, LATER_PACE) if known else (FIRST_EFFORT, 1.0)
+        epoch_scale, lr_scale = (LATER_EPOCH_SCALE, LATER_LR_SCALE) if known else (FIRST_EPOCH_SCALE, 1.0)
         name, train = f"retrained parser {number}", [*self.job.train, *added]
         parser = self.stages.fit(
-            replace(self.job, name=name, train=train, start=start, effort=effort, pace=pace)
+            replace(self.job, name=name, train=train, start=start, epoch_scale=epoch_scale, lr_scale=lr_scale)
         )
         if fixed or not corpora:
             return replace(parser, record=parser.record | {"weights": weights})

@@ -31,10 +31,10 @@ def parsed(
     options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
     reading, weight = options[ReadingSettings].keywords, options[PartnerSettings].partner_weight
     partners = list(partner) if isinstance(partner, list | tuple) else [partner] if partner else []
-    if (dev is not None) + (weight is not None) > bool(partners):
-        raise InputError(
-            "dev tunes the weight of a partner, and partner_weight fixes it: give a partner and one"
-        )
+    if not partners and (dev is not None or weight is not None):
+        raise InputError("dev and partner_weight set how much a partner counts: give a partner too")
+    if dev is not None and weight is not None:
+        raise InputError("dev tunes the weight of a partner, and partner_weight fixes it: give only one")
     if constraints is not None and reading["skip_bad"]:
         raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
     given = Spool(each_sentence(sentences, raw=raw, language=language, **reading))

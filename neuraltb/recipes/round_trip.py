@@ -15,8 +15,9 @@ from functools import partial
 from neuraltb.console import say
 from neuraltb.conversion.familiarity import source_profile
 from neuraltb.conversion.informed import informed_decoder
-from neuraltb.conversion.learned import fit_pool, learned_decoder
+from neuraltb.conversion.learned import DEFAULT_WEIGHTS, WITHOUT_LINEAR, fit_ensemble_weights, learned_decoder
 from neuraltb.conversion.sources import convert_with
+from neuraltb.model.converter import Converter
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
@@ -30,7 +31,7 @@ from neuraltb.treebank import Sentence, Tree, as_brackets
 
 MOST_SOURCE_WORDS = 70_000  # The reverse model gains little from more.
 LONGEST_SOURCE = 100  # Longer sentences cost much and teach nothing new.
-FIRST_EFFORT, LATER_EFFORT = 0.45, 0.35
+FIRST_EPOCH_SCALE, LATER_EPOCH_SCALE = 0.45, 0.35
 SMALL_TARGET_WORDS = 10_000  # Below this, a narrower converter does better.
 FASTER = 1.5  # With no encoder to disturb, these networks take a higher learning rate.
 CONVERTED_WEIGHT = 0.5
@@ -57,18 +58,24 @@ def with_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -
     else:
         converter, pairs = _by_round_trip(parser, small, corpora, sources, stages)
     mark = digest([parser.record["fingerprint"], converter.record["fingerprint"]])
-    converter = stages.model("converter", mark, lambda _: _with_linear(parser, converter, pairs, paired_dev))
+    whole = stages.converter(mark, lambda: _with_linear(parser, converter, pairs, paired_dev))
     profile = source_profile([*sources, *(pair.source for pair in corpora.pairs if pair.source)])
-    return replace(parser, converter=replace(converter, record=converter.record | {"source": profile}))
+    return replace(parser, converter=replace(whole, source=profile))
 
 
 def _with_linear(
-    parser: Parser, converter: Parser, pairs: list[Example], paired_dev: list[Example]
-) -> Parser:
+    parser: Parser, reader: Parser, pairs: list[Example], paired_dev: list[Example]
+) -> Converter:
     say(f"Fitting the converter's linear scorer to {len(pairs):,} pairs.")
-    converter = replace(converter, linear=fit_linear(pairs, converter.network.batcher.scheme))
-    pool = fit_pool(replace(parser, converter=converter), paired_dev)
-    return replace(converter, record=converter.record | {"pool": pool})
+    converter = Converter(reader, fit_linear(pairs, reader.network.batcher.scheme), DEFAULT_WEIGHTS)
+    return replace(converter, weights=fit_ensemble_weights(replace(parser, converter=converter), paired_dev))
+
+
+def _with_reader(parser: Parser, reader: Parser | None) -> Parser:
+    if reader is None:
+        return parser
+    converter = Converter(reader, None, WITHOUT_LINEAR, fingerprint=reader.record["fingerprint"])
+    return replace(parser, converter=converter)
 
 
 def _from_pairs(parser: Parser, job: Job, sources: Sequence[Tree], stages: Stages) -> Parser:
@@ -76,10 +83,12 @@ def _from_pairs(parser: Parser, job: Job, sources: Sequence[Tree], stages: Stage
     converter = stages.fit(replace(job, name="converter 1"))
     if not sources:
         return converter
-    converted = _converted(replace(parser, converter=converter), sources, 1, stages)
+    converted = _converted(_with_reader(parser, converter), sources, 1, stages)
     more = [Example(s.words, s, tree, CONVERTED_WEIGHT) for s, tree in zip(sources, converted, strict=True)]
     return stages.fit(
-        replace(job, name="converter 2", train=[*job.train, *more], start=converter, effort=FIRST_EFFORT)
+        replace(
+            job, name="converter 2", train=[*job.train, *more], start=converter, epoch_scale=FIRST_EPOCH_SCALE
+        )
     )
 
 
@@ -89,11 +98,11 @@ def _by_round_trip(
     """Also returns the last round's pairs."""
     converter = reverse = None
     for number in range(1, job.training.rounds + 1 if sources else 2):
-        backwards = [Example(pair.words, pair.gold, pair.source) for pair in corpora.pairs]
+        backwards = [pair.reversed() for pair in corpora.pairs]
         if sources:
-            converted = _converted(replace(parser, converter=converter), sources, number, stages)
+            converted = _converted(_with_reader(parser, converter), sources, number, stages)
             backwards += (Example(s.words, tree, s) for s, tree in zip(sources, converted, strict=True))
-        step = replace(job, effort=FIRST_EFFORT if number == 1 else LATER_EFFORT)
+        step = replace(job, epoch_scale=FIRST_EPOCH_SCALE if number == 1 else LATER_EPOCH_SCALE)
         reverse = stages.fit(_reverse_job(replace(step, start=reverse), number, backwards))
         paired = _with_made_up_sources(reverse, corpora.target + corpora.dev, number, stages)
         target, dev = paired[: len(corpora.target)], paired[len(corpora.target) :]

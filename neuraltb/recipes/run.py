@@ -19,11 +19,10 @@ from neuraltb.recipes.corrections import with_corrections
 from neuraltb.recipes.loop import Loop, Source
 from neuraltb.recipes.run_inputs import RunInputs
 from neuraltb.recipes.train import Training
-from neuraltb.recipes.weighting import dev_f1
 from neuraltb.reporting.cases import Case, Inspection
 from neuraltb.reporting.html import html_report
 from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
-from neuraltb.treebank import Tree, Treebank, category, text_key
+from neuraltb.treebank import Tree, Treebank, category
 
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
@@ -33,8 +32,7 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     each_source += (training.of_source(n, source) for n, source in enumerate(inputs.more_sources, 2))
     treebanks = [each.corpora.source for each in each_source if each.corpora.source]
     conversions = [each.conversion(treebank) for each, treebank in zip(each_source, treebanks, strict=True)]
-    for treebank in treebanks:
-        trainable(treebank, corpora.held_out, treebank.name)
+    kept_out = [len(each) - len(trainable(each, corpora.held_out, each.name)) for each in treebanks]
     raw = trainable(inputs.raw, corpora.held_out, "the raw text")
 
     job = training.job
@@ -54,8 +52,8 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     if not options[ConversionSettings].function_tags:
         trees = Treebank(map(_without_function_tags, trees))
 
-    def trained(parser: Parser) -> dict[str, Any]:
-        return {"dev_f1": dev_f1(parser, job.dev), "training": parser.record["training"]}
+    def trained(parser: Parser, dev_f1: float) -> dict[str, Any]:
+        return {"dev_f1": dev_f1, "training": parser.record["training"]}
 
     results = {
         "format_version": names.FORMAT_VERSION,
@@ -65,14 +63,16 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         "scored_on": "test" if inputs.test else "dev",
         "target": {"trees": len(corpora.target), "dev_trees": len(corpora.dev), "pairs": len(corpora.pairs)},
         "sources": [
-            {"name": source.name, "path": treebank.name} | _described(converted, corpora.held_out)
-            for source, treebank, converted in zip(sources, treebanks, outcome.converted, strict=True)
+            {"name": source.name, "path": treebank.name} | _described(converted, count)
+            for source, treebank, converted, count in zip(
+                sources, treebanks, outcome.converted, kept_out, strict=True
+            )
         ],
         "raw": {"sentences": len(raw), "kept_out_of_retraining": len(inputs.raw) - len(raw)},
         "iterations": outcome.iterations,
         "kept_iteration": outcome.kept,
-        "baseline": before.to_dict() | trained(baseline),
-        "retrained": after.to_dict() | trained(outcome.parser),
+        "baseline": before.to_dict() | trained(baseline, outcome.baseline_dev_f1),
+        "retrained": after.to_dict() | trained(outcome.parser, outcome.dev_f1),
         "gain": compare(after, before).to_dict(),
     }
     added = outcome.iterations[outcome.kept - 1]["trees"] if outcome.kept else {}
@@ -108,11 +108,11 @@ def _without_function_tags(tree: Tree) -> Tree:
     return replace(tree, brackets=tuple(each._replace(label=category(each.label)) for each in tree.brackets))
 
 
-def _described(converted: Converted, held_out: frozenset[object]) -> dict[str, Any]:
+def _described(converted: Converted, kept_out: int) -> dict[str, Any]:
     return {
         "method": converted.method,
         "reason": converted.reason,
         "sentences": len(converted.trees),
-        "kept_out_of_retraining": sum(text_key(tree.words) in held_out for tree in converted.trees),
+        "kept_out_of_retraining": kept_out,
         "confidence": fmean(tree.confidence or 0 for tree in converted.trees),
     }

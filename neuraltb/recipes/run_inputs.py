@@ -8,7 +8,7 @@ from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output
-from neuraltb.model.manifest import check_model_output, check_version
+from neuraltb.model.storage.manifest import check_model_output, check_version
 from neuraltb.recipes.corpora import Corpora, input_paths, load_corpora
 from neuraltb.recipes.workspace import MARKER, check_workspace
 from neuraltb.settings import Options, ReadingSettings, RunData, TrainingData

@@ -6,19 +6,22 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import atomic_file
-from neuraltb.model.hardware import Hardware
-from neuraltb.model.manifest import MANIFEST, opened_model
+from neuraltb.model.converter import Converter
 from neuraltb.model.parser import Parser
+from neuraltb.model.runtime.hardware import Hardware
+from neuraltb.model.storage.manifest import MANIFEST, opened_model
 from neuraltb.recipes.fingerprints import digest, job_fingerprint
 from neuraltb.recipes.workspace import check_workspace, open_workspace
 from neuraltb.training.fit import Job, fit
 from neuraltb.treebank import Bracket, Tree
 
+Model = TypeVar("Model", Parser, Converter)
 _PREDICTED = ("words", "tags", "brackets", "root", "escapes", "confidence", "bracket_confidences")
 
 
@@ -42,30 +45,46 @@ class Stages:
 
     def model(self, name: str, mark: str, make: Callable[[Path | None], Parser]) -> Parser:
         """Reuse the model with the fingerprint `mark`, or `make` it, given a place for its checkpoint."""
-        if self.folder is None:
-            parser = make(None)
-            return replace(parser, record=parser.record | {"fingerprint": mark})
-        model = self.folder / self._file_name(name)
-        if team.by_leader(lambda: _fingerprint_at(model)) == mark:
-            say(f"Reusing the {name}{self.suffix} in {model}: its data and settings are unchanged.")
-            return Parser.load(model, self.hardware)
 
-        checkpoint = model.with_name(f"{model.name}.{mark}.checkpoint")
+        def marked(checkpoint: Path | None) -> Parser:
+            parser = make(checkpoint)
+            return replace(parser, record=parser.record | {"fingerprint": mark})
+
+        return self._kept(name, mark, marked, Parser.load)
+
+    def converter(self, mark: str, make: Callable[[], Converter]) -> Converter:
+        """As `model`."""
+        return self._kept("converter", mark, lambda _: replace(make(), fingerprint=mark), Converter.load)
+
+    def _kept(
+        self,
+        name: str,
+        mark: str,
+        make: Callable[[Path | None], Model],
+        load: Callable[[Path, Hardware], Model],
+    ) -> Model:
+        if self.folder is None:
+            return make(None)
+        folder = self.folder / self._file_name(name)
+        if team.by_leader(lambda: _fingerprint_at(folder)) == mark:
+            say(f"Reusing the {name}{self.suffix} in {folder}: its data and settings are unchanged.")
+            return load(folder, self.hardware)
+
+        checkpoint = folder.with_name(f"{folder.name}.{mark}.checkpoint")
         team.by_leader(partial(open_workspace, self.folder))
-        stale = [path for path in self.folder.glob(f"{model.name}.*") if path != checkpoint]
-        if model.exists() or any(path.suffix == ".checkpoint" for path in stale):
-            say(f"The data or settings of {model} have changed, so it is trained afresh.")
-        parser = make(checkpoint)
-        parser = replace(parser, record=parser.record | {"fingerprint": mark})
+        stale: list[Path] = [path for path in self.folder.glob(f"{folder.name}.*") if path != checkpoint]
+        if folder.exists() or any(path.suffix == ".checkpoint" for path in stale):
+            say(f"The data or settings of {folder} have changed, so it is trained afresh.")
+        model = make(checkpoint)
 
         def keep() -> None:
-            shutil.rmtree(model, ignore_errors=True)
-            parser.save(model)
+            shutil.rmtree(folder, ignore_errors=True)
+            model.save(folder)
             for path in (checkpoint, *stale):  # Only now, so that a mistyped setting costs no progress.
                 path.unlink(missing_ok=True)
 
         team.by_leader(keep)
-        return parser
+        return model
 
     def trees(
         self, name: str, parser: Parser, inputs: Iterable[object], make: Callable[[], Sequence[Tree]]
@@ -76,7 +95,7 @@ class Stages:
         """
         if self.folder is None:
             return make()
-        models = [each.record["fingerprint"] for each in (parser, parser.converter) if each]
+        models = [parser.record["fingerprint"], *([parser.converter.fingerprint] if parser.converter else [])]
         file = self.folder / f"{self._file_name(name)}.{digest([*models, *inputs])}.json"
         if team.by_leader(file.exists):
             return _read_trees(file)

@@ -7,8 +7,8 @@ from neuraltb.console import say
 from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM
 from neuraltb.conversion.methods import Conversion, prepare
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.parser import Parser
+from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.model.scheme import Scheme
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.round_trip import with_converter

@@ -21,7 +21,7 @@ from neuraltb.training.fit import Job, fit
 
 WEIGHTS = (0.0, 0.1, 0.3, 1.0, 3.0)
 MOST_BRANCH_WORDS = 30_000
-BRANCH_PACE = 0.3  # Networks can be averaged only while they stay close.
+BRANCH_LR_SCALE = 0.3  # Networks can be averaged only while they stay close.
 
 
 def dev_f1(parser: Parser, dev: Sequence[Example]) -> float:
@@ -43,7 +43,7 @@ def reweighted(
         job,
         training=job.training.model_copy(update={"epochs": 1}),
         start=parser,
-        pace=BRANCH_PACE,
+        lr_scale=BRANCH_LR_SCALE,
         grows=False,
     )
     branches = {

@@ -7,8 +7,8 @@ import torch
 from torch import Tensor
 
 from neuraltb.errors import InputError
-from neuraltb.model.batch import Batch
-from neuraltb.model.memory import halves, is_out_of_memory
+from neuraltb.model.network.batch import Batch
+from neuraltb.model.runtime.memory import halves, is_out_of_memory
 from neuraltb.training.module import ParserModule
 
 

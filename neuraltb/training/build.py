@@ -5,14 +5,14 @@ from copy import deepcopy
 
 import torch
 
-from neuraltb.model.batch import Batcher
-from neuraltb.model.encoder import Encoder, download_encoder
 from neuraltb.model.example import Example
-from neuraltb.model.feature_names import feature_names
-from neuraltb.model.network import SpanNetwork, word_size
+from neuraltb.model.network.batch import Batcher
+from neuraltb.model.network.encoder import Encoder, download_encoder
+from neuraltb.model.network.feature_names import feature_names
+from neuraltb.model.network.span_network import SpanNetwork, word_size
+from neuraltb.model.network.spelling import Lexicon
+from neuraltb.model.network.vocabulary import Vocabulary
 from neuraltb.model.scheme import Scheme
-from neuraltb.model.spelling import Lexicon
-from neuraltb.model.vocabulary import Vocabulary
 from neuraltb.settings import ModelSettings
 
 

@@ -6,24 +6,25 @@ import torch
 from torch import Tensor
 
 from neuraltb import chart
-from neuraltb.model.batch import gold_nodes
-from neuraltb.model.decoding import Forest
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser
+from neuraltb.model.network.batch import gold_nodes
+from neuraltb.model.predictor import Predictor
 from neuraltb.model.scheme import Scheme, category_chains
+from neuraltb.sampling import evenly_spaced
 
 TEMPERATURES = (0.8, 1.0, 1.2, 1.4, 1.7, 2.0, 2.4, 2.9, 3.5)
 MOST_SENTENCES = 300
 
 
-def reachable_sample(dev: Sequence[Example], scheme: Scheme) -> list[Example]:
+def reachable_sample(dev: Sequence[Example], scheme: Scheme) -> Sequence[Example]:
     """Some of the examples whose true trees have no label that the model lacks."""
     known = scheme.chain_numbers.keys()
     reachable = [e for e in dev if e.gold is not None and known >= set(category_chains(e.gold).values())]
-    return reachable[:: len(reachable) // MOST_SENTENCES + 1]
+    return evenly_spaced(reachable, MOST_SENTENCES)
 
 
-def calibrate(parser: Parser, dev: Sequence[Example]) -> None:
+def calibrate(parser: Predictor, dev: Sequence[Example]) -> None:
     """Set the temperature under which the development trees are likeliest."""
     network = parser.network
 

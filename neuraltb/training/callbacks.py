@@ -1,5 +1,6 @@
 """What happens around each epoch: the bar, the report, and keeping the best weights."""
 
+import math
 from contextlib import ExitStack
 from typing import Any
 
@@ -7,6 +8,8 @@ import lightning.pytorch as pl
 from torch import Tensor
 
 from neuraltb.console import progress, say
+
+LINES_A_TRAINING = 5
 
 
 class BestEpoch(pl.Callback):
@@ -58,7 +61,7 @@ class Progress(pl.Callback):
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         done, measures = trainer.current_epoch + 1, trainer.callback_metrics
-        if (self.epochs - done) % -(-self.epochs // 5) == 0:
+        if (self.epochs - done) % math.ceil(self.epochs / LINES_A_TRAINING) == 0:
             say(f"  epoch {done}/{self.epochs}: loss {measures['loss']:.3f}, dev F1 {measures['dev_f1']:.2f}")
 
     def on_train_end(self, *_: Any) -> None:

@@ -12,7 +12,7 @@ from safetensors.torch import save_file
 from torch import Tensor
 
 from neuraltb.errors import InputError, Location
-from neuraltb.model.manifest import as_os_error, check_version
+from neuraltb.model.storage.manifest import as_os_error, check_version
 
 FORMAT_VERSION = 1
 SECONDS_BETWEEN = 5

@@ -8,9 +8,9 @@ import numpy as np
 import torch
 from torch.utils.data import DataLoader, Dataset, DistributedSampler
 
-from neuraltb.model.batch import Batch, Batcher, batches_by_length
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import Hardware
+from neuraltb.model.network.batch import Batch, Batcher, batches_by_length
+from neuraltb.model.runtime.hardware import Hardware
 
 
 class LengthBatches(DistributedSampler[list[int]]):

@@ -14,8 +14,9 @@ from lightning.pytorch.utilities.exceptions import SIGTERMException
 from neuraltb import team
 from neuraltb.console import say
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import Hardware
 from neuraltb.model.parser import Parser
+from neuraltb.model.predictor import Predictor
+from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.model.scheme import Scheme
 from neuraltb.settings import ModelSettings, TrainingSettings
 from neuraltb.training.accumulating import AccumulatingModule
@@ -40,8 +41,8 @@ class Job:
         name: What messages call it.
         scheme: Gives the root and escapes of the trees that the parser will write.
         start: A parser to go on from. Its shape then takes the place of `model`.
-        effort: Scales the default number of epochs.
-        pace: Scales the learning rates.
+        epoch_scale: Scales the default number of epochs.
+        lr_scale: Scales the learning rates.
         grows: Whether the vocabularies of `start` take in new words.
     """
 
@@ -51,9 +52,9 @@ class Job:
     scheme: Scheme
     model: ModelSettings
     training: TrainingSettings
-    start: Parser | None = None
-    effort: float = 1.0
-    pace: float = 1.0
+    start: Predictor | None = None
+    epoch_scale: float = 1.0
+    lr_scale: float = 1.0
     grows: bool = True
 
 
@@ -63,7 +64,7 @@ def modules(
     torch.manual_seed(job.training.seed)
     start = job.start.network if job.start else None
     network = build_network(job.model, job.scheme, job.train if job.grows else (), start)
-    plan = make_plan(job.training, network, job.train, job.effort, job.pace)
+    plan = make_plan(job.training, network, job.train, job.epoch_scale, job.lr_scale)
     weights = sum(each.numel() for each in network.parameters())
     at_once = hardware.training_tokens(weights, network.encoder.volume if network.encoder else 0)
     data = TreebankDataModule(

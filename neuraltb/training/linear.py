@@ -8,11 +8,19 @@ from torch import Tensor
 
 from neuraltb import chart
 from neuraltb.console import progress
-from neuraltb.model.batch import gold_nodes
 from neuraltb.model.example import Example
-from neuraltb.model.linear import LinearScorer, Sparse, chain_columns, joined, key_index, known_features
+from neuraltb.model.linear.scorer import (
+    LinearScorer,
+    Sparse,
+    chain_columns,
+    joined,
+    key_index,
+    known_features,
+)
+from neuraltb.model.linear.templates import span_keys
+from neuraltb.model.network.batch import gold_nodes
 from neuraltb.model.scheme import Scheme
-from neuraltb.model.templates import span_keys
+from neuraltb.sampling import evenly_spaced
 
 MOST_WORDS, LONGEST_SENTENCE = 50_000, 100
 MOST_WEIGHTS = 4_000_000  # The rarest features are dropped to stay under this.
@@ -22,7 +30,7 @@ WEIGHT_PENALTY, BIAS_PENALTY, FIRST_BIAS = 0.5, 0.05, -3.0
 
 def fit_linear(pairs: Sequence[Example], scheme: Scheme) -> LinearScorer:
     usable = [pair for pair in pairs if len(pair.words) <= LONGEST_SENTENCE] or pairs[:1]
-    sample = usable[:: -(-sum(len(pair.words) for pair in usable) // MOST_WORDS)]
+    sample = evenly_spaced(usable, MOST_WORDS, sum(len(pair.words) for pair in usable))
     found, columns = joined([span_keys(pair.source) for pair in sample if pair.source]), chain_columns(scheme)
     keys, counts = np.unique(found.keys, return_counts=True)
     kept = np.sort(np.argsort(-counts, kind="stable")[: MOST_WEIGHTS // columns.shape[1]])

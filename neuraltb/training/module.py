@@ -13,13 +13,13 @@ from torch.nn.functional import cross_entropy
 
 from neuraltb import chart
 from neuraltb.evaluation import Counts, count_brackets, evaluate, punctuation_tags
-from neuraltb.model.batch import Batch
-from neuraltb.model.decoding import Forest
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import Hardware
-from neuraltb.model.memory import in_parts_that_fit
-from neuraltb.model.network import SpanNetwork
+from neuraltb.model.network.batch import Batch
+from neuraltb.model.network.span_network import SpanNetwork
 from neuraltb.model.parser import Parser
+from neuraltb.model.runtime.hardware import Hardware
+from neuraltb.model.runtime.memory import in_parts_that_fit
 from neuraltb.training.calibration import calibrate
 from neuraltb.training.plan import Plan
 
@@ -35,13 +35,13 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
     """
     gold, layout = batch.gold, batch.layout
     assert gold is not None
-    reading = network(batch)
-    scores = network.chain_scores(reading)
+    encoded = network(batch)
+    scores = network.chain_scores(encoded)
     span_weights = gold.weights[layout.span_sentences]
     loss = (chart.log_partition(scores.logsumexp(-1), batch.lengths) * gold.weights).sum()
     loss = loss - (scores[gold.node_spans, gold.node_chains] * span_weights[gold.node_spans]).sum()
-    tags = cross_entropy(network.tag_scores(reading), gold.tags, reduction="none")
-    label_scores = network.label_scores(reading, gold.bracket_spans)
+    tags = cross_entropy(network.tag_scores(encoded), gold.tags, reduction="none")
+    label_scores = network.label_scores(encoded, gold.bracket_spans)
     label_scores = label_scores.masked_fill(~network.same_category[gold.bracket_labels], -torch.inf)
     labels = cross_entropy(label_scores, gold.bracket_labels, reduction="none")
     return (
@@ -126,7 +126,7 @@ class ParserModule(pl.LightningModule):
             part = batch if examples is batch.examples else self.network.batcher(examples).to(self.device)
             forest = Forest.of(self.network, part)
             with torch.autocast(self.device.type, enabled=False):
-                trees = forest.trees(forest.safest(), function_tags=False)
+                trees = forest.trees(forest.mbr_decode(), function_tags=False)
             for example, tree in zip(examples, trees, strict=True):
                 if example.gold is not None and example.weight:
                     self.dev_counts.append(count_brackets(example.gold, tree, self.punctuation))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from neuraltb.model.example import Example
-from neuraltb.model.network import SpanNetwork
+from neuraltb.model.network.span_network import SpanNetwork
 from neuraltb.settings import TrainingSettings
 
 WORDS_TO_READ = 480_000  # A training reads about this many words, within these bounds:
@@ -27,23 +27,23 @@ def make_plan(
     settings: TrainingSettings,
     network: SpanNetwork,
     train: Sequence[Example],
-    effort: float,
-    pace: float = 1.0,
+    epoch_scale: float,
+    lr_scale: float = 1.0,
 ) -> Plan:
-    """`effort` scales the default number of epochs, and `pace` the learning rates."""
+    """`epoch_scale` scales the default number of epochs, and `lr_scale` the learning rates."""
     words = sum(len(example.words) for example in train)
     most = MOST_EPOCHS
     if network.encoder:
         is_large = network.encoder.volume >= LARGE_VOLUME
         most = MOST_EPOCHS_LARGE_ENCODER if is_large else MOST_EPOCHS_SMALL_ENCODER
-    epochs = min(effort * max(WORDS_TO_READ / words, FEWEST_EPOCHS), most)
+    epochs = min(epoch_scale * max(WORDS_TO_READ / words, FEWEST_EPOCHS), most)
     encoder_rate = settings.encoder_learning_rate
     if encoder_rate is None:
         encoder_rate = min(ENCODER_RATE_BY_VOLUME / network.encoder.volume, 5e-4) if network.encoder else 0.0
     return Plan(
         epochs=settings.epochs or max(round(epochs), 1),
         batch_tokens=settings.batch_tokens or max(round(2 * words**0.5), 100),
-        learning_rate=pace * settings.learning_rate,
-        encoder_learning_rate=pace * encoder_rate,
+        learning_rate=lr_scale * settings.learning_rate,
+        encoder_learning_rate=lr_scale * encoder_rate,
         seed=settings.seed,
     )

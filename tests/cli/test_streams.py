@@ -66,7 +66,7 @@ def test_trees_are_written_before_the_rest_is_parsed(model, model_folder, monkey
         return forest(parser, examples)
 
     expected = model.parse(TEST)
-    monkeypatch.setattr("neuraltb.model.parser.CHUNK_BATCHES", 2)
+    monkeypatch.setattr("neuraltb.model.predictor.CHUNK_BATCHES", 2)
     monkeypatch.setattr(Parser, "forest", watched)
     options = [f"--model={model_folder}", "--out=-", "--tokens-at-once=30", *flags(CPU)]
     assert main(["parse", str(SAMPLE / "test.mrg"), *options]) == 0

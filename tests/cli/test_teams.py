@@ -58,7 +58,8 @@ def test_torchrun_converts_to_the_same_trees_as_one_process(model, model_folder)
 def test_lightnings_launcher_trains_the_model_of_one_process(tmp_path, monkeypatch, encoder):
     """Some batches have one sentence, and the encoder has a pooler that is never run."""
     script = (
-        "import neuraltb.cli, neuraltb.model.spelling as s; s.WORD_DROPOUT = 0; exit(neuraltb.cli.main())"
+        "import neuraltb.cli, neuraltb.model.network.spelling as s; s.WORD_DROPOUT = 0; "
+        "exit(neuraltb.cli.main())"
     )
     (tmp_path / "script.py").write_text(script)
     TARGET[:15].write(target := tmp_path / "target.mrg")
@@ -73,7 +74,7 @@ def test_lightnings_launcher_trains_the_model_of_one_process(tmp_path, monkeypat
     line = ["train", target, f"--out={tmp_path}/model", "--devices=2", *flags(settings | data)]
     done = subprocess.run([sys.executable, tmp_path / "script.py", *line], env=LOOPBACK, **CAPTURED)
     assert done.returncode == 0 and "(2 processes)" in done.stderr, done.stderr
-    monkeypatch.setattr("neuraltb.model.spelling.WORD_DROPOUT", 0)
+    monkeypatch.setattr("neuraltb.model.network.spelling.WORD_DROPOUT", 0)
     alone, together = (
         neuraltb.train(target, **data, **settings),
         neuraltb.load(tmp_path / "model"),

@@ -9,8 +9,8 @@ from neuraltb.conversion.sources import convert_with
 from neuraltb.errors import InputError
 from neuraltb.evaluation import evaluate
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import choose_hardware
 from neuraltb.model.heads import learn_heads
+from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.model.scheme import Scheme
 from neuraltb.settings import ConversionSettings, HardwareSettings, ModelSettings, TrainingSettings
 from neuraltb.training.fit import Job, fit
@@ -82,7 +82,7 @@ def test_selection_beats_parsing(parser, sources):
 
 def test_one_candidate_is_the_likeliest_tree(parser):
     examples = [Example(tree.words) for tree in GOLD]
-    likeliest = parser.decode(examples, lambda forest: forest.trees(forest.likeliest()), "")
+    likeliest = parser.decode(examples, lambda forest: forest.trees(forest.viterbi_decode()), "")
     assert convert_by_selection(parser, GOLD, ConversionSettings(k=1)) == likeliest
 
 

@@ -9,7 +9,7 @@ from neuraltb.errors import InputError
 from neuraltb.guidance.fixed import FixedGuidance
 from neuraltb.guidance.label_map import learn_label_map, read_label_map
 from neuraltb.guidance.scored import Scored
-from neuraltb.model.decoding import best_nodes
+from neuraltb.model.decoding.forest import best_nodes
 from tests.guidance.trees import all_spans, all_trees, cross, inside, source_trees
 from tests.tiny import tree
 

@@ -41,7 +41,7 @@ def test_parsing_and_converting_agree_with_floats(model, model_folder):
     assert isinstance(rounded.forest([Example(["a"])]).network, layers.Int8Network)
     assert neuraltb.evaluate(model.parse(TEST), rounded.parse(TEST)).f1 > 98
     examples = [Example(each.words, as_brackets(each)) for each in SOURCE[:9]]
-    scores = [each.converter.forest(examples).scores.nan_to_num(neginf=0) for each in (rounded, model)]
+    scores = [each.converter.reader.forest(examples).scores.nan_to_num(neginf=0) for each in (rounded, model)]
     assert error(*scores) < 0.02
 
 
@@ -51,7 +51,7 @@ def test_each_family_of_encoder_is_rounded_and_still_saves_its_floats(tmp_path, 
     rounded = neuraltb.train(TARGET[:5], dev=DEV[:2], **settings)
     rounded.save(tmp_path / "model")
     pair = rounded, neuraltb.load(tmp_path / "model", device="cpu", precision="fp32")
-    assert 0 < error(*(each.forest([Example(TEST[0].words)]).reading.words for each in pair)) < 0.05
+    assert 0 < error(*(each.forest([Example(TEST[0].words)]).encoded.words for each in pair)) < 0.05
 
 
 def test_changed_weights_are_rounded_again(model_folder):
@@ -63,7 +63,7 @@ def test_changed_weights_are_rounded_again(model_folder):
 
 
 def test_a_cpu_without_it_refuses_int8_and_auto_does_without(model_folder, monkeypatch):
-    monkeypatch.setattr("neuraltb.model.hardware.best_method", lambda: None)
+    monkeypatch.setattr("neuraltb.model.runtime.hardware.best_method", lambda: None)
     with pytest.raises(neuraltb.InputError, match="int8 needs an x86 CPU"):
         neuraltb.load(model_folder, device="cpu", precision="int8")
     parser = neuraltb.load(model_folder, device="cpu")

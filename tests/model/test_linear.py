@@ -6,13 +6,13 @@ import torch
 
 import neuraltb
 from neuraltb.chart import span_bounds, span_count
-from neuraltb.conversion.learned import POOL, fit_pool
+from neuraltb.conversion.learned import DEFAULT_WEIGHTS, fit_ensemble_weights
 from neuraltb.guidance.geometry import geometry
-from neuraltb.model import templates
-from neuraltb.model.batch import gold_nodes
-from neuraltb.model.decoding import best_nodes
+from neuraltb.model.decoding.forest import best_nodes
 from neuraltb.model.example import Example
-from neuraltb.model.runs import SETS
+from neuraltb.model.linear import templates
+from neuraltb.model.linear.runs import SETS
+from neuraltb.model.network.batch import gold_nodes
 from neuraltb.model.scheme import Scheme
 from neuraltb.training.linear import fit_linear
 from neuraltb.treebank import Tree, as_brackets, category
@@ -78,5 +78,5 @@ def test_a_scorer_that_only_adds_noise_loses_its_say(model):
     linear = model.converter.linear
     noise = torch.randn(linear.weights.shape, generator=torch.Generator().manual_seed(0))
     noisy = replace(model, converter=replace(model.converter, linear=replace(linear, weights=noise)))
-    assert fit_pool(noisy, pairs)[2] < 0.1 < fit_pool(model, pairs)[2]
-    assert fit_pool(noisy, []) == pytest.approx(POOL)
+    assert fit_ensemble_weights(noisy, pairs)[2] < 0.1 < fit_ensemble_weights(model, pairs)[2]
+    assert fit_ensemble_weights(noisy, []) == pytest.approx(DEFAULT_WEIGHTS)

@@ -1,5 +1,6 @@
 from copy import deepcopy
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -10,11 +11,11 @@ from neuraltb.chart import span_count
 from neuraltb.errors import InputError
 from neuraltb.guidance.scored import Scored
 from neuraltb.guidance.self_set import estimate_guidance
-from neuraltb.model import hardware
-from neuraltb.model.decoding import Forest
+from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.hardware import choose_hardware
-from neuraltb.model.network import BiLSTM
+from neuraltb.model.network.span_network import BiLSTM
+from neuraltb.model.runtime import hardware
+from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.settings import HardwareSettings, ModelSettings
 from neuraltb.training.module import weighted_loss
 from neuraltb.treebank import as_brackets
@@ -23,7 +24,7 @@ from tests.tiny import DEV, QUICK, SOURCE, TARGET, TEST
 
 def test_a_sentences_scores_do_not_depend_on_its_batch(model):
     examples = [Example(each.words, as_brackets(each)) for each in SOURCE[:6]]
-    for network in (model.network, model.converter.network):
+    for network in (model.network, model.converter.reader.network):
         together = network.chain_scores(network(network.batcher(examples)))
         for example, scores in zip(
             examples, together.split([span_count(len(e.words)) for e in examples]), strict=True
@@ -47,7 +48,7 @@ def test_the_loss_and_its_gradient_stay_on_the_device(model):
     """The meta device raises on a stray CPU tensor, or on a copy to the host."""
     meta = torch.device("meta")
     examples = [Example(tree.words, tree, tree) for tree in TARGET[:3]]
-    for trained in (model.network, model.converter.network):
+    for trained in (model.network, model.converter.reader.network):
         network = deepcopy(trained).to(meta).train()
         weighted_loss(network, network.batcher.with_gold(examples).to(meta)).backward()
         assert {weights.grad.device for weights in network.parameters()} == {meta}
@@ -55,13 +56,13 @@ def test_the_loss_and_its_gradient_stay_on_the_device(model):
 
 def test_decoding_stays_on_the_device_until_its_one_copy(model):
     meta = torch.device("meta")
-    network = deepcopy(model.converter.network).to(meta)
+    network = deepcopy(model.converter.reader.network).to(meta)
     sources = [as_brackets(each) for each in SOURCE[:3]]
     forest = Forest.of(network, network.batcher([Example(each.words, each) for each in sources]).to(meta))
     guidance = estimate_guidance([Scored(sources, forest.scores)])
     linear = model.converter.linear.scores(sources, network.batcher.scheme, meta)
     guided = replace(forest, scores=guidance(Scored(sources, forest.scores)) + linear)
-    for nodes in (guided.safest(), guided.likeliest()):
+    for nodes in (guided.mbr_decode(), guided.viterbi_decode()):
         assert {each.device for each in guided.findings(nodes, function_tags=True)} == {meta}
 
 
@@ -70,8 +71,8 @@ def test_the_gpus_code_gives_the_cpus_trees(model, monkeypatch, method):
     expected = neuraltb.convert(
         SOURCE[:25], model=model, method=method, **{"k": 3} if method == "select" else {}
     )
-    monkeypatch.setattr("neuraltb.chart.decoding._on_host", lambda scores: False)
-    monkeypatch.setattr("neuraltb.model.decoding._can_count", lambda tensor: False)
+    monkeypatch.setattr("neuraltb.chart.backends._on_host", lambda scores: False)
+    monkeypatch.setattr("neuraltb.model.decoding.forest._can_count", lambda tensor: False)
     found = neuraltb.convert(
         SOURCE[:25], model=model, method=method, **{"k": 3} if method == "select" else {}
     )
@@ -129,3 +130,42 @@ def test_a_cpu_takes_bf16_only_if_it_has_it(monkeypatch, native, precision):
     chosen = hardware.choose_hardware(HardwareSettings(device="cpu"))
     assert chosen.precision == precision
     assert chosen.default_encoder == "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
+
+
+@pytest.mark.parametrize("precision", ["fp32", "auto"])
+def test_threads_change_no_tree_of_a_parser_with_an_encoder(precision):
+    """Under transformers 5.0 and 5.1, threads that shared an encoder mixed up their hidden states."""
+    folder = Path(__file__).parents[1] / "fixtures/format-1/model"
+    sentences, threads = [*TARGET, *SOURCE], torch.get_num_threads()
+    try:
+        found = []
+        for count in (1, 4):
+            torch.set_num_threads(count)
+            found.append(
+                neuraltb.parse(sentences, model=folder, device="cpu", precision=precision, tokens_at_once=200)
+            )
+    finally:
+        torch.set_num_threads(threads)
+    assert found[0] == found[1]
+    assert [each.confidence for each in found[0]] == pytest.approx(
+        [each.confidence for each in found[1]], abs=1e-4
+    )
+
+
+def test_a_predicted_tag_has_no_index(model):
+    indexed = [
+        replace(each, tags=tuple(f"{tag}-1" if tag.isalpha() else tag for tag in each.tags))
+        for each in TARGET[:9]
+    ]
+    new = neuraltb.train(indexed, dev=DEV[:2], **QUICK)
+    assert {tag for each in new.parse(TEST) for tag in each.tags} <= {
+        tag for each in TARGET for tag in each.tags
+    }
+
+    old, scheme = deepcopy(model.network), model.network.batcher.scheme  # Format 1 kept the indices.
+    old.batcher = replace(old.batcher, scheme=replace(scheme, tags=tuple(f"{tag}=2" for tag in scheme.tags)))
+    for how in ({"method": "direct"}, {"k": 2}):
+        found, wanted = (
+            neuraltb.convert(TEST, model=each, **how) for each in (replace(model, network=old), model)
+        )
+        assert found == wanted

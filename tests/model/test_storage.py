@@ -7,7 +7,7 @@ from safetensors.torch import load_file, save_file
 
 import neuraltb
 from neuraltb.errors import InputError
-from neuraltb.model.manifest import FORMAT_VERSION
+from neuraltb.model.storage.manifest import FORMAT_VERSION
 from tests.tiny import CPU, DEV, QUICK, SOURCE, TARGET, TEST, make_encoder
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

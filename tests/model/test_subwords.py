@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import neuraltb
-from neuraltb.model.encoder import download_encoder
-from neuraltb.model.subwords import windows
+from neuraltb.model.network.encoder import download_encoder
+from neuraltb.model.network.subwords import windows
 from tests.tiny import DEV, QUICK, TARGET, make_encoder
 
 

@@ -8,7 +8,7 @@ import neuraltb
 from neuraltb import InputError, chart
 from neuraltb.cli import main
 from neuraltb.guidance.constraints import bracket_terms
-from neuraltb.model.decoding import best_nodes
+from neuraltb.model.decoding.forest import best_nodes
 from neuraltb.treebank import category
 from neuraltb.treebank.constraints import Span, holds
 from tests.tiny import CPU, PAIRED, TARGET, TEST

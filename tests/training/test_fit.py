@@ -95,7 +95,7 @@ def test_each_epoch_has_each_sentence_once_in_new_batches_of_like_length():
 
 
 def test_running_out_of_memory_half_way_through_a_step_changes_nothing(monkeypatch):
-    monkeypatch.setattr("neuraltb.model.spelling.WORD_DROPOUT", 0)
+    monkeypatch.setattr("neuraltb.model.network.spelling.WORD_DROPOUT", 0)
     expected = train(dropout=0, epochs=1)
 
     def small_memory(network, batch):
@@ -110,7 +110,7 @@ def test_running_out_of_memory_half_way_through_a_step_changes_nothing(monkeypat
 
 
 def test_accumulated_gradients_and_workers_change_nothing(monkeypatch):
-    monkeypatch.setattr("neuraltb.model.spelling.WORD_DROPOUT", 0)
+    monkeypatch.setattr("neuraltb.model.network.spelling.WORD_DROPOUT", 0)
     expected, sizes = train(dropout=0, epochs=2), []
 
     def watched(network, batch):

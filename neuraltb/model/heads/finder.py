@@ -14,7 +14,7 @@ from neuraltb.files import atomic_folder
 from neuraltb.model.heads.features import TEMPLATES, View, arc, cohead, reachable
 from neuraltb.model.heads.maxent import Facts, Maxent
 from neuraltb.model.heads.phrases import HEAD, Phrase, around, climb, dependency_tree, governors
-from neuraltb.model.manifest import WEIGHTS, check_model_output, opened_model, write_manifest
+from neuraltb.model.storage.manifest import WEIGHTS, check_model_output, opened_model, write_manifest
 from neuraltb.treebank import DependencyTree, Tree
 
 KIND = "head finder"

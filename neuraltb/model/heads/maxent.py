@@ -89,7 +89,7 @@ class Lessons:
 
         weights = np.zeros((1 + sum(map(len, features.values())), len(classes)), dtype=np.float32)
         squares = np.full_like(weights, 0.01)
-        random, batches = np.random.default_rng(seed), -(-len(sizes) // BATCH)
+        random, batches = np.random.default_rng(seed), int(np.ceil(len(sizes) / BATCH))
         for _ in range(max(EPOCHS, FEWEST_UPDATES // batches)):
             for batch in np.array_split(random.permutation(len(sizes)), batches):
                 options = np.concatenate([np.arange(firsts[at], firsts[at] + sizes[at]) for at in batch])

@@ -13,8 +13,8 @@ from torch import Tensor, nn
 
 from neuraltb.model.int8 import kernels
 from neuraltb.model.int8.matrix import Matrix
-from neuraltb.model.network import Reading, SpanNetwork
-from neuraltb.model.spelling import Spelling, SpellingBatch
+from neuraltb.model.network.span_network import EncodedBatch, SpanNetwork
+from neuraltb.model.network.spelling import Spelling, SpellingBatch
 
 ROWS_AT_ONCE = 384  # So that rounded rows and products stay in the cache
 
@@ -93,13 +93,13 @@ class Int8Network(SpanNetwork):
             self.all_chains = Int8Linear(network.chain_weights(), network.chains.bias)
         self.version = sum(weights._version for weights in network.parameters())
 
-    def _chain_products(self, reading: Reading) -> Tensor:
-        layout, places = reading.layout, len(reading.as_start)
-        tables = [reading.as_start, reading.as_end, self.widths.weight]
+    def _chain_products(self, encoded: EncodedBatch) -> Tensor:
+        layout, places = encoded.layout, len(encoded.as_start)
+        tables = [encoded.as_start, encoded.as_end, self.widths.weight]
         picks = [layout.span_starts, places + layout.span_ends, 2 * places + layout.span_widths]
-        if reading.source_table is not None and reading.source_rows is not None:
-            picks.append(sum(map(len, tables)) + reading.source_rows)
-            tables.append(reading.source_table)
+        if encoded.source_table is not None and encoded.source_rows is not None:
+            picks.append(sum(map(len, tables)) + encoded.source_rows)
+            tables.append(encoded.source_table)
         table, rows = torch.cat(tables).numpy(), torch.column_stack(picks).numpy()
         return self.all_chains.of_rows(rows, partial(kernels.round_span_vectors, table))
 

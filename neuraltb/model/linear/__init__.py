@@ -1,0 +1,1 @@
+"""The linear scorer, which reads source trees through conjunctions of facts."""
