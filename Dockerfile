@@ -1,11 +1,14 @@
-# docker build -t neuraltb .                             for NVIDIA GPUs
+# docker build -t neuraltb .                             for NVIDIA GPUs: CUDA 13, which needs driver 580 or later
+# docker build -t neuraltb --build-arg CUDA=12.6 .       for an older driver, from 525 on
 # docker build -t neuraltb --build-arg VARIANT=cpu .     much smaller
 #
-# This image has never been built. docs/clusters.md says what was tried instead, and how to run it.
-FROM python:3.11.13-slim-bookworm
+# docs/clusters.md says how to run it, and what has been tried. BASE may be any image with Python 3.11 and venv.
+ARG BASE=python:3.11.13-slim-bookworm
+FROM $BASE
 
 # Torch's wheels bring their own CUDA libraries, so only the driver comes from the host.
 ARG VARIANT=cuda
+ARG CUDA=
 ARG TORCH_CPU_INDEX=https://download.pytorch.org/whl/cpu
 COPY deploy/install.sh deploy/constraints.txt /source/deploy/
 COPY pyproject.toml README.md LICENSE /source/

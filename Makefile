@@ -8,13 +8,20 @@ TORCH_CPU_INDEX ?= https://download.pytorch.org/whl/cpu
 # On Linux the default torch brings gigabytes of CUDA. GPU=yes or GPU=no overrides this look for a card.
 GPU ?= $(shell nvidia-smi -L 2>/dev/null | grep -q GPU && echo yes || echo no)
 
-.PHONY: demo test lint setup
+.PHONY: demo test test-slurm test-image lint setup
 
 demo: setup
 	$(BIN)/neuraltb run demo --out runs/demo
 
 test: lint
 	env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+# These two need root and some of Debian's packages, which each script names.
+test-slurm: setup
+	PATH="$(abspath $(BIN)):$$PATH" bash tests/deployment/slurm.sh
+
+test-image:
+	bash tests/deployment/image.sh
 
 lint: setup
 	$(BIN)/ruff check .
