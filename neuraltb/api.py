@@ -80,6 +80,7 @@ def lightning(
     dev: TreebankLike | None = None,
     extra: Mapping[Any, float] | Sequence[Any] | PathName | None = None,
     config: PathName | None = None,
+    package: str = "lightning",
     **settings: Any,
 ) -> tuple[ParserModule, TreebankDataModule]:
     """An untrained parser and its data, as `train` would make them, for a Trainer of your own.
@@ -89,7 +90,7 @@ def lightning(
     >>> module.parser().save("model/")
     """
     options = Options.gather(config, {"target": target, "dev": dev, "extra": extra} | settings, TRAIN_PARTS)
-    for key in ("source", "paired", "corrected", "epochs"):
+    for key in ("source", "paired", "corrected", "epochs", "logger", "log_dir"):
         if key in settings:
             raise InputError(
                 f"{key} is a setting of `train`; here your Trainer runs one training of a plain parser"
@@ -98,9 +99,11 @@ def lightning(
 
     from neuraltb.recipes.train import Training
     from neuraltb.training.fit import modules
+    from neuraltb.training.packages import check_package, classes_for
 
+    classes = classes_for(check_package(package))
     training = Training.plan(corpora, options, None)
-    module, data = modules(training.job, training.stages.hardware)
+    module, data = modules(training.job, training.stages.hardware, *classes)
     module.corpus_sizes = corpora.sizes
     return module, data
 

@@ -24,7 +24,7 @@ from neuraltb.settings import (
 _METAVARS = {
     **dict.fromkeys(("target", "dev", "source", "paired", "corrected", "test", "raw", "heads"), "PATH"),
     **{"extra": "PATH[:WEIGHT]", "encoder": "NAME|none", "data": "FOLDER", "label_map": "FILE"},
-    **{"device": "NAME", "encoding": "NAME", "language": "CODE"},
+    **{"device": "NAME", "encoding": "NAME", "language": "CODE", "logger": "NAME", "log_dir": "FOLDER"},
 }
 _CONFIG_HELP = "a YAML file of the settings below, which flags override"
 _HEADS_HELP = "a head finder or head table, which judges relations"

@@ -99,9 +99,13 @@ def _join(wanted: int, device: str) -> None:
     from lightning.fabric.plugins.environments import LightningEnvironment
     from lightning.fabric.strategies import DDPStrategy
 
+    from neuraltb.model.runtime.driver import driver_problem
     from neuraltb.training.quiet import quiet_lightning
 
-    cards = 0 if device == "cpu" else torch.cuda.device_count()
+    problem = None if device == "cpu" else driver_problem()
+    if problem and device == "cuda":
+        raise InputError(problem)
+    cards = 0 if device == "cpu" or problem else torch.cuda.device_count()
     if (device == "cuda" or cards) and cards < wanted:
         raise InputError(f"there are {cards} CUDA devices here, and each process needs its own")
     if wanted > 1:

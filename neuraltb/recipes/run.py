@@ -8,7 +8,6 @@ from statistics import fmean
 from typing import Any
 
 from neuraltb import team
-from neuraltb.console import say
 from neuraltb.conversion.methods import Converted
 from neuraltb.evaluation import compare, evaluate
 from neuraltb.files import atomic_file
@@ -27,7 +26,7 @@ from neuraltb.treebank import Tree, Treebank, category
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     corpora, folder = inputs.corpora, inputs.folder
-    training = Training.plan(corpora, options, folder / names.STAGES)
+    training = Training.plan(corpora, options, folder / names.STAGES, folder / names.LOGS)
     each_source = [training] if corpora.source else []
     each_source += (training.of_source(n, source) for n, source in enumerate(inputs.more_sources, 2))
     treebanks = [each.corpora.source for each in each_source if each.corpora.source]
@@ -93,8 +92,6 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
 
 def _write(folder: Path, model: Parser, cases: list[Case], results: dict[str, Any]) -> None:
     trees = Treebank(case.tree for case in cases)
-    if (folder / names.RESULTS).exists():
-        say(f"Replacing the results of the earlier run in {folder}.")
     model.save(folder / names.MODEL)
     trees.write(folder / names.CONVERTED)
     trees.write_confidence(folder / names.CONFIDENCE)

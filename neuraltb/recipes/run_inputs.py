@@ -17,7 +17,7 @@ from neuraltb.treebank.confidence import CONFIDENCE
 
 FORMAT_VERSION = 1
 CONVERTED, RESULTS, REPORT = "converted.mrg", "results.json", "report.html"
-MODEL, STAGES = "model", "stages"
+MODEL, STAGES, LOGS = "model", "stages", "logs"
 LONGEST_RAW = 100  # Longer ones are mostly tables and lists.
 
 

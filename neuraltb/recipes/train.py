@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from neuraltb import team
 from neuraltb.console import say
 from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM
 from neuraltb.conversion.methods import Conversion, prepare
@@ -13,8 +14,9 @@ from neuraltb.model.scheme import Scheme
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.round_trip import with_converter
 from neuraltb.recipes.stages import Stages
-from neuraltb.settings import HardwareSettings, ModelSettings, Options, TrainingSettings
+from neuraltb.settings import HardwareSettings, LoggingSettings, ModelSettings, Options, TrainingSettings
 from neuraltb.training.fit import Job
+from neuraltb.training.loggers import check_loggers
 from neuraltb.treebank import Sentence, Treebank
 
 
@@ -27,8 +29,15 @@ class Training:
     stages: Stages
 
     @classmethod
-    def plan(cls, corpora: Corpora, options: Options, checkpoints: Path | None) -> "Training":
+    def plan(
+        cls, corpora: Corpora, options: Options, checkpoints: Path | None, log_dir: Path | None = None
+    ) -> "Training":
+        """`log_dir` is where loggers write unless the settings say."""
         hardware, model = choose_hardware(options[HardwareSettings]), options[ModelSettings]
+        logging = options[LoggingSettings]
+        if logging.log_dir is None:
+            logging = logging.model_copy(update={"log_dir": log_dir})
+        team.by_leader(lambda: check_loggers(logging))
         stages, note = Stages(checkpoints, hardware), ""
         if model.encoder == "auto":
             model = model.model_copy(update={"encoder": hardware.default_encoder})
@@ -36,7 +45,9 @@ class Training:
         say(f"Running on {hardware}, with encoder {model.encoder}{note}.")
         target, dev = map(_unpaired, (corpora.target, corpora.dev))
         scheme = Scheme.of([example.gold for example in target if example.gold])
-        job = Job("parser", target + corpora.extra, dev, scheme, model, options[TrainingSettings])
+        job = Job(
+            "parser", target + corpora.extra, dev, scheme, model, options[TrainingSettings], logging=logging
+        )
         return cls(corpora, options, job, stages)
 
     def of_source(self, number: int, source: Treebank[Sentence]) -> "Training":

@@ -14,6 +14,7 @@ from neuraltb.settings.data import RunData, TrainingData, from_config, locate
 from neuraltb.settings.parts import (
     ConversionSettings,
     HardwareSettings,
+    LoggingSettings,
     ModelSettings,
     Part,
     RetrainingSettings,
@@ -22,7 +23,14 @@ from neuraltb.settings.parts import (
 from neuraltb.settings.reading import ReadingSettings
 
 # The parts that each job takes.
-TRAIN_PARTS = (TrainingData, ModelSettings, TrainingSettings, HardwareSettings, ReadingSettings)
+TRAIN_PARTS = (
+    TrainingData,
+    ModelSettings,
+    TrainingSettings,
+    LoggingSettings,
+    HardwareSettings,
+    ReadingSettings,
+)
 CONVERT_PARTS = (ConversionSettings, *TRAIN_PARTS)
 ALL_PARTS = (RunData, RetrainingSettings, *CONVERT_PARTS)
 
@@ -79,7 +87,7 @@ class Options:
 
     def given_for_training(self) -> list[str]:
         """The keys that only a training reads and that were given outside a config."""
-        parts = (TrainingData, ModelSettings, TrainingSettings)
+        parts = (TrainingData, ModelSettings, TrainingSettings, LoggingSettings)
         keys = (key for part in parts for key in sorted(self[part].model_fields_set))
         return [key for key in keys if key not in self.locations and key != "data"]
 

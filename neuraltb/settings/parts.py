@@ -61,6 +61,20 @@ class TrainingSettings(Part):
     """Round trips that make pairs from a source."""
 
 
+class LoggingSettings(Part):
+    """Where training is logged."""
+
+    logger: tuple[Literal["csv", "tensorboard", "wandb"], ...] = ()
+    """csv, tensorboard or wandb, or several with commas. Each gets the loss and dev F1 of every epoch."""
+    log_dir: Path | None = None
+    """The folder of those logs. By default `logs`, in the current folder or in that of `run`."""
+
+    @field_validator("logger", mode="before")
+    @classmethod
+    def _listed(cls, value: object) -> object:
+        return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+
 class PartnerSettings(Part):
     """How `parse` heeds its partners."""
 

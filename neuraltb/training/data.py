@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import lightning.pytorch as pl
 import numpy as np
@@ -11,6 +12,7 @@ from torch.utils.data import DataLoader, Dataset, DistributedSampler
 from neuraltb.model.example import Example
 from neuraltb.model.network.batch import Batch, Batcher, batches_by_length
 from neuraltb.model.runtime.hardware import Hardware
+from neuraltb.training.loader import ScriptSafeLoader
 
 
 class LengthBatches(DistributedSampler[list[int]]):
@@ -62,11 +64,14 @@ class Batches(Dataset[list[Batch]]):
         return [self.batcher([self.examples[number] for number in part]) for part in parts]
 
 
-class TreebankDataModule(pl.LightningDataModule):
-    """The batches for a `ParserModule`, from `neuraltb.lightning`.
+if TYPE_CHECKING:
+    _DataModule = pl.LightningDataModule
+else:
+    _DataModule = object
 
-    Each training tree appears once an epoch, whatever its weight: the weight scales its loss.
-    """
+
+class TreebankLoaders(_DataModule):
+    """All that a `TreebankDataModule` does, apart from its base class."""
 
     def __init__(
         self,
@@ -94,7 +99,7 @@ class TreebankDataModule(pl.LightningDataModule):
         return (self.trainer.global_rank, self.trainer.world_size) if self.trainer else (0, 1)
 
     def _loader(self, batches: Batches, budget: int, seed: int | None) -> DataLoader[list[Batch]]:
-        return DataLoader(
+        return ScriptSafeLoader(
             batches,
             sampler=LengthBatches(batches.sizes, budget, seed, *self._place),
             batch_size=None,
@@ -105,3 +110,10 @@ class TreebankDataModule(pl.LightningDataModule):
             # The global one is left alone, so that a resumed run draws the same numbers.
             generator=torch.Generator(),
         )
+
+
+class TreebankDataModule(TreebankLoaders, pl.LightningDataModule):
+    """The batches for a `ParserModule`, from `neuraltb.lightning`.
+
+    Each training tree appears once an epoch, whatever its weight: the weight scales its loss.
+    """

@@ -3,7 +3,7 @@
 import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from neuraltb.model.parser import Parser
 from neuraltb.model.predictor import Predictor
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.model.scheme import Scheme
-from neuraltb.settings import ModelSettings, TrainingSettings
+from neuraltb.settings import LoggingSettings, ModelSettings, TrainingSettings
 from neuraltb.training.accumulating import AccumulatingModule
 from neuraltb.training.build import build_network
 from neuraltb.training.calibration import calibrate
@@ -26,6 +26,7 @@ from neuraltb.training.callbacks import BestEpoch, Progress
 from neuraltb.training.checkpoint import EpochCheckpoints, SafeCheckpoints
 from neuraltb.training.cluster import TeamEnvironment, strategy
 from neuraltb.training.data import TreebankDataModule
+from neuraltb.training.loggers import loggers_for
 from neuraltb.training.module import ParserModule
 from neuraltb.training.plan import make_plan
 from neuraltb.training.quiet import quiet_lightning
@@ -56,10 +57,14 @@ class Job:
     epoch_scale: float = 1.0
     lr_scale: float = 1.0
     grows: bool = True
+    logging: LoggingSettings = field(default_factory=LoggingSettings)
 
 
 def modules(
-    job: Job, hardware: Hardware, kind: type[ParserModule] = ParserModule
+    job: Job,
+    hardware: Hardware,
+    kind: type[ParserModule] = ParserModule,
+    data_kind: type[TreebankDataModule] = TreebankDataModule,
 ) -> tuple[ParserModule, TreebankDataModule]:
     torch.manual_seed(job.training.seed)
     start = job.start.network if job.start else None
@@ -67,9 +72,7 @@ def modules(
     plan = make_plan(job.training, network, job.train, job.epoch_scale, job.lr_scale)
     weights = sum(each.numel() for each in network.parameters())
     at_once = hardware.training_tokens(weights, network.encoder.volume if network.encoder else 0)
-    data = TreebankDataModule(
-        job.train, job.dev, network.batcher, plan.batch_tokens, plan.seed, hardware, at_once
-    )
+    data = data_kind(job.train, job.dev, network.batcher, plan.batch_tokens, plan.seed, hardware, at_once)
     return kind(network.train(), plan, job.dev, hardware), data
 
 
@@ -83,7 +86,9 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
     resume = team.by_leader(lambda: checkpoint if checkpoint is not None and checkpoint.exists() else None)
     if resume:
         say("  going on from the last checkpoint")
-    with quiet_lightning(), _plain_interruptions():
+    with quiet_lightning(), _plain_interruptions(), loggers_for(job.name, job.logging) as loggers:
+        for logger in loggers:
+            logger.log_hyperparams({"trees": len(job.train), **asdict(plan), **job.model.model_dump()})
         trainer = pl.Trainer(
             accelerator=device.type,
             devices=[device.index or 0] if device.type == "cuda" else 1,
@@ -101,7 +106,7 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
             enable_checkpointing=checkpoint is not None,
             enable_progress_bar=False,
             enable_model_summary=False,
-            logger=False,
+            logger=loggers or False,
             num_sanity_val_steps=0,
         )
         trainer.fit(module, data, ckpt_path=resume)

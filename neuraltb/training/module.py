@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import lightning.pytorch as pl
 import torch
@@ -51,11 +51,14 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
     )
 
 
-class ParserModule(pl.LightningModule):
-    """A parser in training, from `neuraltb.lightning`. It logs `loss` and `dev_f1` for each epoch.
+if TYPE_CHECKING:
+    _Module = pl.LightningModule
+else:
+    _Module = object
 
-    It clips its gradients, and its learning rates rise and then fall over the Trainer's steps.
-    """
+
+class ParserSteps(_Module):
+    """All that a `ParserModule` does, apart from its base class, of which each Lightning package has one."""
 
     def __init__(self, network: SpanNetwork, plan: Plan, dev: Sequence[Example], hardware: Hardware) -> None:
         super().__init__()
@@ -139,3 +142,10 @@ class ParserModule(pl.LightningModule):
             "dev_f1", Counts(*self.trainer.strategy.reduce(own, reduce_op="sum").tolist()).f1, prog_bar=True
         )
         self.dev_counts.clear()
+
+
+class ParserModule(ParserSteps, pl.LightningModule):
+    """A parser in training, from `neuraltb.lightning`. It logs `loss` and `dev_f1` for each epoch.
+
+    It clips its gradients, and its learning rates rise and then fall over the Trainer's steps.
+    """

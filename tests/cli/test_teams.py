@@ -11,6 +11,7 @@ import time
 import pytest
 
 import neuraltb
+from neuraltb.cli import main
 from tests.tiny import CPU, QUICK, SAMPLE, SOURCE, TARGET, flags
 
 LOOPBACK = os.environ | {"GLOO_SOCKET_IFNAME": "lo0" if sys.platform == "darwin" else "lo"}
@@ -27,7 +28,7 @@ def free_port():
 def srun(*arguments):
     """Start the tasks of two nodes, as srun does."""
     step = {"SLURM_STEP_NUM_TASKS": "2", "SLURM_NTASKS": "2", "SLURM_LOCALID": "0", "SLURM_JOB_ID": "7"}
-    step |= {"SLURM_NTASKS_PER_NODE": "1", "MASTER_PORT": str(free_port())}
+    step |= {"MASTER_PORT": str(free_port())}
     places = [LOOPBACK | step | {"SLURM_PROCID": rank, "SLURM_NODEID": rank} for rank in "01"]
     return [subprocess.Popen([*NEURALTB, *map(str, arguments)], env=each, **CAPTURED) for each in places]
 
@@ -109,6 +110,18 @@ def test_bad_input_is_told_once(tmp_path):
     )
     assert (status, other) == (2, ("", "", 2))
     assert told == f"neuraltb: error: {tmp_path / 'none.txt'}: no such file or folder\n"
+
+
+@pytest.mark.parametrize(("rank", "told"), [("0", "works alone"), ("1", None)])
+def test_in_a_shell_under_srun_the_first_task_works_alone(model_folder, monkeypatch, capsys, rank, told):
+    shell = {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PTY_PORT": "1", "SLURM_TASK_PID": "1", "SLURM_PROCID": rank}
+    for name, value in shell.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr("neuraltb.cli.launching._join", None)  # A wait for the others would never end.
+    with pytest.raises(SystemExit, match="0"):
+        sys.exit(main(["parse", str(SAMPLE / "dev.mrg"), f"--model={model_folder}", "--out=-"]))
+    trees, messages = capsys.readouterr()
+    assert (len(trees.splitlines()), told in messages) == (20, True) if told else trees == messages == ""
 
 
 @pytest.mark.cuda(cards=2)

@@ -24,10 +24,10 @@ read -ra options <<< "${BUILD_OPTIONS:-}"
 "${buildah[@]}" build --pull-never --tag neuraltb --build-arg BASE=localhost/base --build-arg VARIANT=cpu "${options[@]}" .
 
 # The user has no name in the image, and there is no network.
-install -d -o 4321 "$work/data"
 container=$("${buildah[@]}" from --pull-never neuraltb)
-unshare --net "${buildah[@]}" run --user 4321:4321 --volume "$work/data:/data" --env OMP_NUM_THREADS="${OMP_NUM_THREADS:-2}" \
+unshare --net "${buildah[@]}" run --user 4321:4321 --env OMP_NUM_THREADS="${OMP_NUM_THREADS:-2}" \
     "$container" -- neuraltb run demo --out demo
-test "$(wc -l < "$work/data/demo/converted.mrg")" = 100
-test "$(stat -c %u "$work/data/demo/report.html")" = 4321
+inside=("${buildah[@]}" run --user 4321:4321 "$container" --)
+test "$("${inside[@]}" cat /data/demo/converted.mrg | wc -l)" = 100
+test "$("${inside[@]}" stat -c %u /data/demo/report.html)" = 4321
 echo "All passed."

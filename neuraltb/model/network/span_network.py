@@ -27,6 +27,10 @@ class EncodedBatch(NamedTuple):
     layout: Layout
 
 
+# Autocast runs cuDNN's LSTM in fp16 even when asked for bf16, and then no loss scaling saves small gradients.
+FP32_LSTM_DEVICES = ("cuda",)
+
+
 class BiLSTM(nn.Module):
     """Reads padded rows, with each row reversed in place for the backward pass.
 
@@ -42,7 +46,12 @@ class BiLSTM(nn.Module):
 
     def forward(self, rows: Tensor, reversal: Tensor) -> Tensor:
         """[sentences, place, size] → [sentences, place, 2 * width]."""
+        if rows.device.type not in FP32_LSTM_DEVICES:
+            return self._layers(rows, reversal)
+        with torch.autocast(rows.device.type, enabled=False):
+            return self._layers(rows.float(), reversal)
 
+    def _layers(self, rows: Tensor, reversal: Tensor) -> Tensor:
         def reverse(tensor: Tensor) -> Tensor:
             return tensor.flatten(0, 1).index_select(0, reversal).view_as(tensor)
 

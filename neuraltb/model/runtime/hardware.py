@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import torch
 
 from neuraltb import team
+from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.model.int8.matrix import best_method
+from neuraltb.model.runtime.driver import driver_problem
 from neuraltb.settings import HardwareSettings
 
 GPU_ENCODER = "FacebookAI/xlm-roberta-base"
@@ -67,8 +69,18 @@ class Hardware:
         return torch.autocast(self.device.type, dtype=half, enabled=self.precision != "fp32")
 
 
+def usable_device(name: str) -> str:
+    """With a driver that is too old, torch counts the cards and then fails on first use."""
+    if not name.startswith(("auto", "cuda")) or (problem := driver_problem()) is None:
+        return name
+    if name != "auto":
+        raise InputError(problem)
+    say(f"The GPU is not used: {problem}.")
+    return "cpu"
+
+
 def choose_hardware(settings: HardwareSettings) -> Hardware:
-    name = settings.device
+    name = usable_device(settings.device)
     if name == "auto":
         name = "cuda" if torch.cuda.is_available() else "cpu"
     if name == "cuda" and team.size > 1:  # Slurm may show each process only its own card.
