@@ -83,4 +83,4 @@ def test_the_checksums_are_those_of_the_benchmarks_data(data, name):
 
 def test_the_suggested_commands_are_valid():
     for dataset in DATASETS.values():
-        argument_parser().parse_args(dataset.example.split())
+        assert argument_parser().parse_args(dataset.example.split()).command

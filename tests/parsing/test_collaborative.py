@@ -3,6 +3,7 @@ import pytest
 import neuraltb
 from neuraltb import InputError
 from neuraltb.cli import main
+from neuraltb.parsing.collaborative import WEIGHTS_TRIED
 from tests.tiny import DEV, QUICK, TARGET, TEST
 
 
@@ -28,7 +29,8 @@ def test_a_better_partner_helps_and_weight_zero_switches_it_off(weak, model):
 def test_tuning_takes_the_best_weight_on_dev(weak, model, capsys):
     tuned = f1(weak, partner=model, dev=TEST)
     assert f"dev F1 {tuned:.2f}, and {f1(weak):.2f} with no partner" in capsys.readouterr().err
-    assert tuned >= f1(weak, partner=model, partner_weight=0.2)
+    fixed = [f1(weak, partner=model, partner_weight=weight) for weight in WEIGHTS_TRIED]
+    assert tuned == max(fixed) > min(fixed)
 
 
 def test_the_command_keeps_blank_lines_and_meets_constraints_too(model_folder, tmp_path, capsys):

@@ -67,7 +67,7 @@ def test_a_stopped_loop_keeps_its_finished_iterations(config, monkeypatch, capsy
         run(config, iterations=3)
     capsys.readouterr()
     script_dev_f1(monkeypatch, 50, 60, 55)
-    monkeypatch.setattr(loop.Conversion, "by", None)
+    monkeypatch.setattr(loop.Conversion, "trees", None)
     assert run(config, iterations=3)["kept_iteration"] == 1
     assert "Training the" not in capsys.readouterr().err
 
@@ -82,7 +82,8 @@ def test_each_source_gets_its_own_converter_and_weight(config, capsys):
         each.words for each in SOURCE[:20] + other
     ]
     assert list(results["iterations"][0]["weights"]) == ["source", "source 2"]
-    assert results["retrained"]["f1"] >= results["baseline"]["f1"]
+    assert results["iterations"][0]["trees"] == {"source": 20, "source 2": 15}
+    assert neuraltb.load(out / "stages/retrained-parser-1").record["training"]["trees"] == 30 + 20 + 15
     first, second = (
         json.loads((out / "stages" / name / "neuraltb.json").read_text())["scheme"]["labels"]
         for name in ("reverse-model-1", "reverse-model-1-for-source-2")

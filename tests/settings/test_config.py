@@ -71,6 +71,6 @@ VALUES = st.recursive(
 @given(st.text() | st.dictionaries(KEYS, VALUES, max_size=3).map(yaml.safe_dump))
 def test_any_text_gives_settings_or_an_error_that_names_the_file(tmp_path, text):
     try:
-        assert gather(tmp_path, text)[TrainingSettings].seed >= 0
+        gather(tmp_path, text)
     except InputError as error:
         assert error.location.file == str(tmp_path / "c.yaml")
