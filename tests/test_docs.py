@@ -105,6 +105,9 @@ def test_the_notebooks_run(tmp_path, monkeypatch, name, shown, written):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     notebook, messages = nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4), []
 
+    kept = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert all(each in str(kept) for each in shown if each != "<progress")
+
     class Watched(NotebookClient):
         def process_message(self, message, *rest):
             messages.append(str(message["content"]))
