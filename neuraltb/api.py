@@ -11,12 +11,13 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score, evaluate_files
 from neuraltb.files import check_output, expanded
 from neuraltb.harvesting.facts import read_facts
 from neuraltb.harvesting.pages import read_pages
-from neuraltb.recipes.converting import converted
+from neuraltb.recipes.converting import ConvertedTrees, converted
 from neuraltb.recipes.corpora import load_corpora
 from neuraltb.recipes.loading import load_head_finder, load_parser
 from neuraltb.recipes.parsing import parsed
@@ -116,8 +117,9 @@ def convert(
     learn_from: TreebankLike | None = None,
     config: PathName | None = None,
     checkpoints: PathName | None = None,
+    save_model: PathName | None = None,
     **settings: Any,
-) -> Treebank[Tree]:
+) -> ConvertedTrees:
     """Rewrite `source` in the scheme of a trained `model`, or of `target`, on which one is trained first.
 
     Returns one tree for each sentence, in order, each with its `confidence`. A model that is trained here
@@ -127,7 +129,12 @@ def convert(
     >>> trees.write("converted.mrg")
     """
     settings |= {"source": learn_from, "target": target}
-    return Treebank(converted(source, model, config, _path(checkpoints), settings, Shard()).trees)
+    trees = ConvertedTrees(
+        converted(source, model, config, _path(checkpoints), settings, Shard(), _path(save_model))
+    )
+    if model is None and save_model is None:
+        say("The trained model is kept in the result, as `.model`. To store it, call `.model.save(FOLDER)`.")
+    return trees
 
 
 def parse(

@@ -28,12 +28,17 @@ def say(message: str) -> None:
 
 
 @contextmanager
-def progress(description: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
-    """Show a bar in a terminal or notebook, and nothing in a log file. Yields the function that moves it."""
+def progress(
+    description: str, total: int, done: int = 0, note: Callable[[], str] = str
+) -> Iterator[Callable[[int], None]]:
+    """Show a bar in a terminal or notebook, and nothing in a log file. Yields the function that moves it.
+
+    What `note` gives at each step is shown after the bar.
+    """
     if team.rank > 0 or not (console.is_terminal or console.is_jupyter):
         yield lambda steps: None
     elif console.is_jupyter:
-        with closing(_NotebookBar(description, total, done)) as shown:
+        with closing(_NotebookBar(description, total, done, note)) as shown:
             yield shown.advance
     else:
         columns = (
@@ -41,17 +46,18 @@ def progress(description: str, total: int, done: int = 0) -> Iterator[Callable[[
             BarColumn(),
             MofNCompleteColumn(),
             TimeRemainingColumn(),
+            TextColumn("{task.fields[note]}", markup=False),
         )
         with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task(description, total=total, completed=done)
-            yield lambda steps: bar.advance(task, steps)
+            task = bar.add_task(description, total=total, completed=done, note="")
+            yield lambda steps: bar.update(task, advance=steps, note=note().strip())
 
 
 class _NotebookBar:
     """Plain HTML, which needs no widgets. It appears only once the work has taken a moment."""
 
-    def __init__(self, description: str, total: int, done: int) -> None:
-        self.description, self.total, self.done = description, total, done
+    def __init__(self, description: str, total: int, done: int, note: Callable[[], str]) -> None:
+        self.description, self.total, self.done, self.note = description, total, done, note
         self.due = time.monotonic() + SECONDS_BETWEEN_REDRAWS
         self.handle: Any = None
 
@@ -60,7 +66,7 @@ class _NotebookBar:
         if time.monotonic() >= self.due:
             self.due = time.monotonic() + SECONDS_BETWEEN_REDRAWS
             bar = f'<progress value="{self.done}" max="{self.total}"></progress>'
-            self._show({"text/html": f"{self.description} {bar} {self.done:,}/{self.total:,}"})
+            self._show({"text/html": f"{self.description} {bar} {self.done:,}/{self.total:,}{self.note()}"})
 
     def close(self) -> None:
         if self.handle is not None:

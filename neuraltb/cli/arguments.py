@@ -74,6 +74,9 @@ def argument_parser() -> ArgumentParser:
         dest="learn_from",
         help="learn the source scheme from this, not from SOURCE",
     )
+    convert.add_argument(
+        "--save-model", metavar="FOLDER", help="keeps the model that --target trains (default: beside --out)"
+    )
     convert.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
     convert.add_argument("--check-first", metavar="N", type=int, help="list the N least confident trees")
     convert.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)

@@ -64,13 +64,20 @@ def convert(
     check_first: int = 0,
     shard: str | None = None,
     comments: bool = False,
+    save_model: str | None = None,
     **settings: Any,
 ) -> None:
     """Rewrite a treebank in the target's scheme."""
     part = Shard.parse(shard)
     check_tree_outputs(out, confidence, [source, learn_from, model, *_inputs(config, settings)])
+    folder = None if save_model is None else expanded(save_model)
+    if folder and any(
+        expanded(each).resolve().is_relative_to(folder.resolve()) for each in (out, confidence) if each
+    ):
+        raise InputError("the model needs a folder of its own, apart from the trees", Location(str(folder)))
     with nullcontext() if model else checkpoints_beside(out) as checkpoints:
-        stream = converted(source, model, config, checkpoints, settings | {"source": learn_from}, part)
+        settings |= {"source": learn_from}
+        stream = converted(source, model, config, checkpoints, settings, part, folder, beside=out)
         write_trees(stream, out, confidence, comments, check_first)
 
 

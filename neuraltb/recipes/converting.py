@@ -3,15 +3,25 @@
 from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+from neuraltb import schedule, team
+from neuraltb.console import say
 from neuraltb.errors import InputError
-from neuraltb.recipes.corpora import load_corpora
+from neuraltb.recipes.corpora import input_paths, load_corpora
 from neuraltb.recipes.corrections import with_corrections
+from neuraltb.recipes.keeping import place_for_model
 from neuraltb.recipes.loading import load_parser
 from neuraltb.recipes.shards import Shard
-from neuraltb.settings import CONVERT_PARTS, HardwareSettings, Options, ReadingSettings, TrainingData
-from neuraltb.treebank import Sentence, Tree, TreebankLike, read
+from neuraltb.settings import (
+    ALL_PARTS,
+    CONVERT_PARTS,
+    HardwareSettings,
+    Options,
+    ReadingSettings,
+    TrainingData,
+)
+from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read
 from neuraltb.treebank.reading import each_tree
 from neuraltb.treebank.spool import Spool
 
@@ -20,6 +30,23 @@ class TreeStream(NamedTuple):
     first: int
     """The place of its first tree in the whole input."""
     trees: Iterator[Tree]
+    model: Any = None
+    """The `Parser` that makes them."""
+
+
+class ConvertedTrees(Treebank[Tree]):
+    """What `neuraltb.convert` returns: a `Treebank`, with the `model` that made it."""
+
+    __slots__ = ("model",)
+
+    def __init__(self, stream: TreeStream) -> None:
+        super().__init__(stream.trees)
+        self.model = stream.model
+
+    def __getstate__(self) -> Any:
+        """A copy, or another process, needs only the trees."""
+        attributes, slots = cast(Any, super().__getstate__())
+        return attributes, slots | {"model": None}
 
 
 def converted(
@@ -29,11 +56,14 @@ def converted(
     checkpoints: Path | None,
     settings: Mapping[str, Any],
     shard: Shard,
+    save_model: Path | None = None,
+    beside: str | None = None,
 ) -> TreeStream:
+    """A model that is trained here is saved in `save_model`, or else beside the output `beside`."""
     options = Options.gather(config, settings, CONVERT_PARTS)
     if model is None and options[TrainingData].target is None:
         raise InputError("converting needs a trained model, or a target to train one on")
-    if model is not None and (unused := options.given_for_training()):
+    if model is not None and (unused := options.given_for_training() + ["save_model"] * bool(save_model)):
         raise InputError(
             f"{unused[0]} is for training, and the model is trained already: give only one of them"
         )
@@ -43,15 +73,24 @@ def converted(
     sentences: Sequence[Sentence]
 
     if model is None:
+        inputs = [source, config, *input_paths(Options.gather(config, settings, ALL_PARTS))]
+        folder = team.by_leader(lambda: place_for_model(save_model, beside, inputs))
         treebank = read(source, **reading)
         corpora = load_corpora(options, source=treebank)
         sentences, corrected = treebank, corpora.corrected
 
+        from neuraltb.recipes import forecast
         from neuraltb.recipes.train import Training
 
         training = Training.plan(corpora, options, checkpoints)
         conversion = training.conversion(treebank)
-        parser = training.reader(training.stages.fit(training.job), conversion)
+        plan = [forecast.parser_stage(training.job), *training.reader_stages(conversion)]
+        with schedule.following([*plan, forecast.conversion_stage(treebank)]):
+            parser = training.reader(training.parser(), conversion)
+            if folder is not None:
+                team.by_leader(lambda: parser.save(folder))
+                say(f"Saved the model in {folder}. Give it as the model to convert or parse more.")
+            schedule.begin(forecast.CONVERSION)
     else:
         sentences, corrected = Spool(each_tree(source, **reading)), ()
 
@@ -61,4 +100,5 @@ def converted(
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
     method, _ = conversion.choose(parser)
     part = shard.of(sentences)
-    return TreeStream(part.start, with_corrections(conversion.by(method, parser, sentences[part]), corrected))
+    trees = with_corrections(conversion.by(method, parser, sentences[part]), corrected)
+    return TreeStream(part.start, trees, parser)

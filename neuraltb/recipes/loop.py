@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from neuraltb import schedule
 from neuraltb.console import say
 from neuraltb.conversion.methods import Conversion, Converted
 from neuraltb.model.converter import Converter
@@ -24,6 +25,10 @@ FIRST_EPOCH_SCALE, LATER_EPOCH_SCALE, LATER_LR_SCALE = (
     0.35,
     0.5,
 )  # Each iteration goes on from the best parser.
+
+
+def iteration_name(number: int) -> str:
+    return "convert and retrain" if number == 1 else f"convert and retrain, iteration {number}"
 
 
 class Source(NamedTuple):
@@ -60,6 +65,7 @@ class Loop:
         best_f1 = dev_f1(baseline, self.job.dev)
         best = Outcome(baseline, 0, [], [], best_f1, best_f1)
         for number in range(1, self.settings.iterations + 1):
+            schedule.begin(iteration_name(number))
             converted = [self._convert(source, best.parser, number) for source in self.sources]
             corpora = {
                 source.name: self._examples(each, source)

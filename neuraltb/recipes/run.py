@@ -7,11 +7,12 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from neuraltb import team
+from neuraltb import schedule, team
 from neuraltb.conversion.methods import Converted
 from neuraltb.evaluation import compare, evaluate
 from neuraltb.files import atomic_file
 from neuraltb.model.parser import Parser
+from neuraltb.recipes import forecast
 from neuraltb.recipes import run_inputs as names
 from neuraltb.recipes.corpora import trainable
 from neuraltb.recipes.corrections import with_corrections
@@ -35,13 +36,20 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     raw = trainable(inputs.raw, corpora.held_out, "the raw text")
 
     job = training.job
-    baseline = training.stages.fit(job)
-    sources = [
-        Source(f"source {n}" if n > 1 else "source", conversion, each.reader(baseline, conversion).converter)
-        for n, (each, conversion) in enumerate(zip(each_source, conversions, strict=True), 1)
-    ]
-    loop = Loop(job, training.stages, options[RetrainingSettings], sources, raw, corpora.held_out)
-    outcome = loop.run(baseline)
+    plan = [forecast.parser_stage(job)]
+    for each, conversion in zip(each_source, conversions, strict=True):
+        plan += each.reader_stages(conversion)
+    plan += forecast.iteration_stages(job, [*treebanks, *([raw] if raw else [])], options[RetrainingSettings])
+    with schedule.following(plan):
+        baseline = training.parser()
+        sources = [
+            Source(
+                f"source {n}" if n > 1 else "source", conversion, each.reader(baseline, conversion).converter
+            )
+            for n, (each, conversion) in enumerate(zip(each_source, conversions, strict=True), 1)
+        ]
+        loop = Loop(job, training.stages, options[RetrainingSettings], sources, raw, corpora.held_out)
+        outcome = loop.run(baseline)
 
     gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
     before, after = (evaluate(gold, parser.parse(gold)) for parser in (baseline, outcome.parser))

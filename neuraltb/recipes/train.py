@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from neuraltb import team
+from neuraltb import schedule, team
 from neuraltb.console import say
 from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM
 from neuraltb.conversion.methods import Conversion, prepare
@@ -11,6 +11,7 @@ from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.model.scheme import Scheme
+from neuraltb.recipes import forecast
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.round_trip import with_converter
 from neuraltb.recipes.stages import Stages
@@ -58,11 +59,16 @@ class Training:
 
     def model(self) -> Parser:
         """A parser, which also reads source trees if there is a source or there are pairs."""
+        learns = bool(self.corpora.source or self.corpora.pairs)
+        with schedule.following(
+            [forecast.parser_stage(self.job), *([self._converter_stage()] if learns else [])]
+        ):
+            return self._with_converter(self.parser()) if learns else self.parser()
+
+    def parser(self) -> Parser:
+        schedule.begin(forecast.PARSER)
         parser = self.stages.fit(self.job)
-        parser = replace(parser, record=parser.record | {"data": self.corpora.sizes})
-        if self.corpora.source or self.corpora.pairs:
-            return with_converter(parser, self.job, self.corpora, self.stages)
-        return parser
+        return replace(parser, record=parser.record | {"data": self.corpora.sizes})
 
     def conversion(self, sentences: Treebank[Sentence]) -> Conversion:
         conversion = prepare(sentences, self.options, self.job.scheme)
@@ -72,11 +78,24 @@ class Training:
 
     def reader(self, parser: Parser, conversion: Conversion) -> Parser:
         """Teach `parser` to read source trees, if `conversion` can use that."""
-        trees = len(self.corpora.source or ()) + len(self.corpora.pairs)
-        if conversion.method == "auto" and trees < FEWEST_TO_LEARN_FROM:
+        if self._has_too_few(conversion):
             say("There are too few source trees to learn their scheme from.")
-            return parser
-        return with_converter(parser, self.job, self.corpora, self.stages) if conversion.may_learn else parser
+        return self._with_converter(parser) if self.reader_stages(conversion) else parser
+
+    def reader_stages(self, conversion: Conversion) -> list[schedule.Stage]:
+        """What `reader` will do."""
+        return [self._converter_stage()] if conversion.may_learn and not self._has_too_few(conversion) else []
+
+    def _has_too_few(self, conversion: Conversion) -> bool:
+        trees = len(self.corpora.source or ()) + len(self.corpora.pairs)
+        return conversion.method == "auto" and trees < FEWEST_TO_LEARN_FROM
+
+    def _converter_stage(self) -> schedule.Stage:
+        return forecast.converter_stage(self.job, self.corpora, self.stages.suffix)
+
+    def _with_converter(self, parser: Parser) -> Parser:
+        schedule.begin(forecast.CONVERTER + self.stages.suffix)
+        return with_converter(parser, self.job, self.corpora, self.stages)
 
 
 def _unpaired(examples: list[Example]) -> list[Example]:

@@ -7,6 +7,7 @@ from typing import Any
 import lightning.pytorch as pl
 from torch import Tensor
 
+from neuraltb import schedule
 from neuraltb.console import progress, say
 
 LINES_A_TRAINING = 5
@@ -46,23 +47,27 @@ class BestEpoch(pl.Callback):
 class Progress(pl.Callback):
     """A bar in a terminal or notebook, and a few lines a training everywhere."""
 
-    def __init__(self, epochs: int) -> None:
-        self.epochs = epochs
+    def __init__(self, epochs: int, words: int) -> None:
+        self.epochs, self.words = epochs, words
         self.bar = ExitStack()
 
     def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         batches = int(trainer.num_training_batches)
+        self.words_a_batch = self.words / batches
+        schedule.skip(trainer.current_epoch * self.words)
         self.advance = self.bar.enter_context(
-            progress("Training", self.epochs * batches, trainer.current_epoch * batches)
+            progress("Training", self.epochs * batches, trainer.current_epoch * batches, schedule.time_left)
         )
 
     def on_train_batch_end(self, *_: Any) -> None:
+        schedule.advance(self.words_a_batch)
         self.advance(1)
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         done, measures = trainer.current_epoch + 1, trainer.callback_metrics
         if (self.epochs - done) % math.ceil(self.epochs / LINES_A_TRAINING) == 0:
-            say(f"  epoch {done}/{self.epochs}: loss {measures['loss']:.3f}, dev F1 {measures['dev_f1']:.2f}")
+            scores = f"loss {measures['loss']:.3f}, dev F1 {measures['dev_f1']:.2f}"
+            say(f"  epoch {done}/{self.epochs}: {scores}{schedule.time_left()}")
 
     def on_train_end(self, *_: Any) -> None:
         self.bar.close()

@@ -97,7 +97,7 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
             max_epochs=plan.epochs,
             callbacks=[
                 epochs,
-                Progress(plan.epochs),
+                Progress(plan.epochs, sum(len(example.words) for example in job.train)),
                 *([EpochCheckpoints(checkpoint)] if checkpoint else []),
             ],
             num_nodes=team.size,

@@ -23,6 +23,10 @@ class Plan:
     seed: int
 
 
+def default_epochs(words: int, scale: float, most: int) -> int:
+    return max(round(min(scale * max(WORDS_TO_READ / words, FEWEST_EPOCHS), most)), 1)
+
+
 def make_plan(
     settings: TrainingSettings,
     network: SpanNetwork,
@@ -36,12 +40,11 @@ def make_plan(
     if network.encoder:
         is_large = network.encoder.volume >= LARGE_VOLUME
         most = MOST_EPOCHS_LARGE_ENCODER if is_large else MOST_EPOCHS_SMALL_ENCODER
-    epochs = min(epoch_scale * max(WORDS_TO_READ / words, FEWEST_EPOCHS), most)
     encoder_rate = settings.encoder_learning_rate
     if encoder_rate is None:
         encoder_rate = min(ENCODER_RATE_BY_VOLUME / network.encoder.volume, 5e-4) if network.encoder else 0.0
     return Plan(
-        epochs=settings.epochs or max(round(epochs), 1),
+        epochs=settings.epochs or default_epochs(words, epoch_scale, most),
         batch_tokens=settings.batch_tokens or max(round(2 * words**0.5), 100),
         learning_rate=lr_scale * settings.learning_rate,
         encoder_learning_rate=lr_scale * encoder_rate,

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pytest
@@ -38,6 +39,10 @@ def test_convert_with_a_target_trains_first(command):
     )
     assert (status, len(output.splitlines())) == (0, 100)
     assert "Training the converter 1" in messages
+    assert messages.index("3. convert the source") < messages.index("Stage 1 of 3: train the parser")
+    assert re.search(r"Stage 2 of 3: train the converter \(.* left in all\)", messages)
+    assert "Saved the model in converted.model" in messages
+    assert command("convert source.conllu --model converted.model --out -", **CPU)[1] == output
 
 
 def test_convert_writes_confidence_and_ids_and_lists_what_to_check(command, tmp_path):
@@ -100,6 +105,9 @@ def test_skip_bad_lists_what_it_skipped(command, tmp_path):
         ("convert source.conllu --target old.mrg --out old.mrg", "also an input"),
         ("convert source.conllu --model model --out old.mrg --confidence old.mrg", "a file each"),
         ("convert source.conllu --config demo.yaml --out dev.mrg", "also an input"),
+        ("convert source.conllu --target target.mrg --out old.mrg --save-model dev.mrg", "must be a folder"),
+        ("convert source.conllu --target target.mrg --out new/a.mrg --save-model new", "folder of its own"),
+        ("convert source.conllu --model model --out old.mrg --save-model new", "save_model is for training"),
         ("parse old.mrg --model model --out old.mrg", "also an input"),
         ("parse old.mrg --model model --out model/neuraltb.json", "inside the input"),
         ("parse test.mrg --model model --out old.mrg --device cuda:99", "no device cuda:99"),
