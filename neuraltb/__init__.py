@@ -25,7 +25,7 @@ from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score
 from neuraltb.reporting.jobs import report, review, show
-from neuraltb.treebank import Bracket, DependencyTree, Tree, Treebank, read
+from neuraltb.treebank import Bracket, DependencyTree, Node, Token, Tree, Treebank, read
 
 if TYPE_CHECKING:
     from neuraltb.model.heads import HeadFinder
@@ -40,9 +40,11 @@ __all__ = [
     "Drawing",
     "HeadFinder",
     "InputError",
+    "Node",
     "Parser",
     "ParserModule",
     "Score",
+    "Token",
     "Tree",
     "Treebank",
     "TreebankDataModule",

@@ -9,16 +9,17 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.evaluation import Score, evaluate_files
-from neuraltb.files import check_output, expanded
+from neuraltb.files import PathName, check_output, expanded
 from neuraltb.harvesting.facts import read_facts
 from neuraltb.harvesting.pages import read_pages
 from neuraltb.recipes.converting import ConvertedTrees, converted
 from neuraltb.recipes.corpora import load_corpora
+from neuraltb.recipes.exporting import export_treebank
 from neuraltb.recipes.loading import load_head_finder, load_parser
 from neuraltb.recipes.parsing import parsed
 from neuraltb.recipes.run_inputs import load_run
@@ -32,6 +33,7 @@ from neuraltb.settings import (
     ReadingSettings,
 )
 from neuraltb.treebank import Tree, Treebank, TreebankLike, read, read_trees, summarise
+from neuraltb.treebank.choice import FormatChoice
 
 if TYPE_CHECKING:
     from neuraltb.model.heads import HeadFinder
@@ -39,7 +41,6 @@ if TYPE_CHECKING:
     from neuraltb.training.data import TreebankDataModule
     from neuraltb.training.module import ParserModule
 
-PathName: TypeAlias = str | PathLike[str]
 DEMO_CONFIG = Path(__file__).parent / "sample" / "demo.yaml"
 
 
@@ -206,6 +207,7 @@ def evaluate(
     params: PathName | None = None,
     against: TreebankLike | None = None,
     encoding: str | None = None,
+    format: str | None = None,
 ) -> Score:
     """Score `predicted` by labelled brackets.
 
@@ -214,7 +216,7 @@ def evaluate(
         against: Another output for the same sentences. The score then has their `difference`, with its
             interval from a paired bootstrap.
     """
-    return evaluate_files(gold, predicted, params, encoding, against)
+    return evaluate_files(gold, predicted, params, encoding, against, format)
 
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:
@@ -228,9 +230,11 @@ def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:
     return run_all(inputs, options)
 
 
-def inspect(treebank: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False) -> dict[str, Any]:
-    """Count a treebank's sentences, words, labels and tags."""
-    return summarise(read(treebank, encoding=encoding, skip_bad=skip_bad))
+def inspect(
+    treebank: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
+) -> dict[str, Any]:
+    """Count a treebank's sentences, words, labels and tags, and name the format that it was read in."""
+    return summarise(read(treebank, encoding=encoding, skip_bad=skip_bad, format=format))
 
 
 def export(
@@ -242,21 +246,18 @@ def export(
     comments: bool = False,
     encoding: str | None = None,
     skip_bad: bool = False,
+    format: str | None = None,
 ) -> None:
-    """Write a treebank as `brackets`, `conllu`, `auto` (CCG) or `text`.
+    """Write a treebank in another format, and say what that format dropped.
 
     Args:
+        out: A file. A folder, or a name that ends in `/`, gets a file for each file of the treebank.
+        to: A format of docs/formats.md, `text`, or `same` for the one that it is in, with nothing lost.
         heads: A head finder or head table, which turns brackets into dependencies.
         comments: Write ids and comments above bracketed trees.
+        format: The format that it is in, where its content does not tell that rightly.
     """
-    check_output(out, [treebank, heads])
-    if heads is not None and to != "conllu":
-        raise InputError(f"heads make dependencies, so they go with conllu, not {to}")
-    if heads is None:
-        read(treebank, encoding=encoding, skip_bad=skip_bad).write(out, to, comments)
-        return
-    trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad)
-    Treebank(map(load_head_finder(heads, encoding).dependencies, trees)).write(out, to)
+    export_treebank(treebank, out, to, heads, comments, encoding=encoding, skip_bad=skip_bad, format=format)
 
 
 def heads(
@@ -265,10 +266,12 @@ def heads(
     paired: TreebankLike | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
+    format: str | None = None,
 ) -> HeadFinder:
     """Learn the heads of phrases, from children marked `-HD` or from the same sentences' dependencies."""
-    trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad)
-    twins: Any = None if paired is None else read(paired, encoding=encoding, skip_bad=skip_bad)
+    choice = FormatChoice.of(format, is_strict=paired is None)
+    trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad, format=choice)
+    twins: Any = None if paired is None else read(paired, encoding=encoding, skip_bad=skip_bad, format=choice)
 
     from neuraltb.model.heads import learn_heads
 

@@ -15,6 +15,7 @@ from spacy.util import minibatch
 from neuraltb.api import load
 from neuraltb.errors import InputError
 from neuraltb.treebank import Tree
+from neuraltb.treebank.brackets import TOP, Bracket, nesting
 from neuraltb.treebank.escapes import escape_label, escape_word
 
 KEY = "neuraltb"
@@ -53,24 +54,18 @@ def make_component(nlp: Language, name: str, model: str, device: str) -> Compone
 def _nodes(sentence: Span, tokens: list[Token], tree: Tree) -> dict[str, Node]:
     """White space belongs to no word, but the top node covers the whole sentence."""
     chains = {(0, len(tokens)): ()} | {(at, at + 1): () for at in range(len(tokens))} | tree.chains()
-    nodes: dict[str, Node] = {}
-    above: list[tuple[int, list[int], Node]] = []
-    for start, end in sorted(chains, key=lambda span: (span[0], -span[1])):
-        while above and above[-1][0] <= start:
-            above.pop()
-        span = [tokens[start].i, tokens[end - 1].i + 1] if above else [sentence.start, sentence.end]
+    bounds = sorted(chains, key=lambda span: (span[0], -span[1]))
+    spans = [[tokens[start].i, tokens[end - 1].i + 1] for start, end in bounds]
+    spans[0] = [sentence.start, sentence.end]
+    parents = nesting([Bracket(*span, "") for span in bounds], len(tokens)).of_brackets
+    nodes: list[Node] = []
+    for (start, end), span, parent in zip(bounds, spans, parents, strict=True):
         tag = tree.tags[start] if end - start == 1 else None
-        node = {
-            "labels": list(chains[start, end]),
-            "tag": tag,
-            "parent": above[-1][1] if above else None,
-            "children": [],
-        }
+        above = None if parent == TOP else spans[parent]
+        nodes.append({"labels": list(chains[start, end]), "tag": tag, "parent": above, "children": []})
         if above:
-            above[-1][2]["children"].append(span)
-        nodes[f"{span[0]}:{span[1]}"] = node
-        above.append((end, span, node))
-    return nodes
+            nodes[parent]["children"].append(span)
+    return {f"{start}:{end}": node for (start, end), node in zip(spans, nodes, strict=True)}
 
 
 def _node(span: Span) -> Node:

@@ -17,9 +17,9 @@ def flags(settings):
 
 
 def tree(text):
-    from neuraltb.treebank.formats import penn
+    from neuraltb.treebank.reading import read_string
 
-    [result] = penn.read(text, "test")
+    [result] = read_string(text, "test")
     return result
 
 

@@ -20,13 +20,22 @@ from neuraltb.settings import (
     PartnerSettings,
     ReadingSettings,
 )
+from neuraltb.treebank.formats.table import NAMES
 
 _METAVARS = {
     **dict.fromkeys(("target", "dev", "source", "paired", "corrected", "test", "raw", "heads"), "PATH"),
     **{"extra": "PATH[:WEIGHT]", "encoder": "NAME|none", "data": "FOLDER", "label_map": "FILE"},
-    **{"device": "NAME", "encoding": "NAME", "language": "CODE", "logger": "NAME", "log_dir": "FOLDER"},
+    **{
+        "device": "NAME",
+        "encoding": "NAME",
+        "format": "NAME",
+        "language": "CODE",
+        "logger": "NAME",
+        "log_dir": "FOLDER",
+    },
 }
 _CONFIG_HELP = "a YAML file of the settings below, which flags override"
+_FOLDER_HELP = "A FOLDER/ gets a file for each input file, with the sentences' ids."
 _HEADS_HELP = "a head finder or head table, which judges relations"
 _COMMENTS_HELP = "write each sentence's id and comments above its tree"
 
@@ -64,7 +73,7 @@ def argument_parser() -> ArgumentParser:
 
     convert = command(commands.convert)
     convert.add_argument("source", metavar="SOURCE", help="the treebank to convert")
-    convert.add_argument("--out", metavar="FILE", required=True, help="gets one tree a line")
+    convert.add_argument("--out", metavar="PATH", required=True, help=f"gets one tree a line. {_FOLDER_HELP}")
     convert.add_argument(
         "--model", metavar="MODEL", help="a trained model; or give --target, to train one first"
     )
@@ -92,7 +101,7 @@ def argument_parser() -> ArgumentParser:
     parse = command(commands.parse)
     parse.add_argument("sentences", metavar="INPUT", help="one tokenised sentence a line, or any treebank")
     parse.add_argument("--model", metavar="MODEL", required=True, help="a trained model")
-    parse.add_argument("--out", metavar="FILE", required=True, help="gets one tree a line")
+    parse.add_argument("--out", metavar="PATH", required=True, help=f"gets one tree a line. {_FOLDER_HELP}")
     parse.add_argument("--raw", action="store_true", help="split and tokenise running text")
     parse.add_argument("--language", metavar="CODE", help="the language of running text (default: en)")
     parse.add_argument("--function-tags", action=BooleanOptionalAction, help="as in NP-SBJ (default: on)")
@@ -124,9 +133,12 @@ def argument_parser() -> ArgumentParser:
     export = command(commands.export)
     export.add_argument("treebank", metavar="PATH", help="a treebank")
     export.add_argument(
-        "--to", metavar="brackets|conllu|auto|text", required=True, help="the format to write"
+        "--to",
+        metavar="FORMAT",
+        required=True,
+        help=f"same, which loses nothing; text; or {', '.join(NAMES)}",
     )
-    export.add_argument("--out", metavar="FILE", required=True, help="the file to write")
+    export.add_argument("--out", metavar="PATH", required=True, help=f"the file to write. {_FOLDER_HELP}")
     export.add_argument(
         "--heads", metavar="MODEL", help="a head finder or table, to turn brackets into CoNLL-U"
     )
@@ -152,7 +164,9 @@ def argument_parser() -> ArgumentParser:
     harvest.add_argument("--language", metavar="CODE", help="the language of the pages (default: en)")
     harvest.add_argument("--comments", action="store_true", help="write each sentence's page above its tree")
     harvest.add_argument("--json", action="store_true", dest="as_json", help="print the funnels as JSON")
-    _add_settings(harvest, [HarvestSettings, HardwareSettings, ReadingSettings], without={"workers"})
+    _add_settings(
+        harvest, [HarvestSettings, HardwareSettings, ReadingSettings], without={"workers", "format"}
+    )
 
     show = command(looking.show)
     show.add_argument("treebank", metavar="PATH", help="a treebank, or the source of a conversion")
@@ -207,7 +221,7 @@ _USAGES = {
     "parse": "INPUT --model MODEL --out FILE",
     "evaluate": "GOLD PREDICTED",
     "inspect": "PATH",
-    "export": "PATH --to FORMAT --out FILE",
+    "export": "PATH --to same|FORMAT --out PATH",
     "heads": "TREEBANK --out MODEL",
     "harvest": "FACTS PAGES --model MODEL --heads MODEL --out FILE",
     "show": "PATH [CONVERTED]",

@@ -69,7 +69,7 @@ def convert(
 ) -> None:
     """Rewrite a treebank in the target's scheme."""
     part = Shard.parse(shard)
-    check_tree_outputs(out, confidence, [source, learn_from, model, *_inputs(config, settings)])
+    check_tree_outputs(out, confidence, [source, learn_from, model, *_inputs(config, settings)], part)
     folder = None if save_model is None else expanded(save_model)
     if folder and any(
         expanded(each).resolve().is_relative_to(folder.resolve()) for each in (out, confidence) if each
@@ -78,7 +78,7 @@ def convert(
     with nullcontext() if model else checkpoints_beside(out) as checkpoints:
         settings |= {"source": learn_from}
         stream = converted(source, model, config, checkpoints, settings, part, folder, beside=out)
-        write_trees(stream, out, confidence, comments, check_first)
+        write_trees(stream, source, out, confidence, comments, check_first)
 
 
 def train(target: str, out: str, config: str | None = None, **settings: Any) -> None:
@@ -104,8 +104,8 @@ def parse(
     """Parse sentences with a trained model."""
     part = Shard.parse(shard)
     others = [*settings.get("partner", ()), *map(settings.get, ("dev", "constraints", "heads"))]
-    check_tree_outputs(out, confidence, [sentences, model, *others])
-    write_trees(parsed(sentences, model, part, **settings), out, confidence, comments)
+    check_tree_outputs(out, confidence, [sentences, model, *others], part)
+    write_trees(parsed(sentences, model, part, **settings), sentences, out, confidence, comments)
 
 
 def evaluate(gold: str, predicted: str, as_json: bool = False, **settings: Any) -> None:
@@ -139,7 +139,7 @@ def harvest(
     """Make training trees from saved pages that state known facts."""
     check_output(out, [facts, pages, settings["model"], settings["heads"]])
     trees, funnels = api.harvest(facts, pages, **settings)
-    write_trees(TreeStream(0, iter(trees)), out, None, comments)
+    write_trees(TreeStream(0, iter(trees)), pages, out, None, comments)
     if not trees:
         say("There is nothing to train on. The funnel shows where the sentences went.")
     (say if out == "-" else print_result)(

@@ -3,23 +3,31 @@
 import heapq
 import textwrap
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import atomic_file, check_output, expanded
 from neuraltb.recipes.converting import TreeStream
+from neuraltb.recipes.shards import Shard
 from neuraltb.recipes.workspace import discard_workspace, has_progress
 from neuraltb.treebank import Tree
-from neuraltb.treebank.collection import bracket_lines
 from neuraltb.treebank.confidence import confidence_line
+from neuraltb.treebank.folders import empty_files, file_by_file, is_folder_output, write_folder
+from neuraltb.treebank.writing import bracket_lines
 
 
-def check_tree_outputs(out: str, confidence: str | None, inputs: list[Any]) -> None:
-    team.by_leader(lambda: check_output(out, inputs))
+def check_tree_outputs(out: str, confidence: str | None, inputs: list[Any], shard: Shard) -> None:
+    if is_folder_output(out) and shard.total > 1:
+        raise InputError(
+            "shards would write parts of the same files: give each a file as --out", Location(out)
+        )
+    team.by_leader(lambda: check_output(out, inputs, folder=is_folder_output(out)))
     if confidence is not None:
         team.by_leader(lambda: check_output(confidence, inputs))
         if Path(confidence).resolve() == Path(out).resolve():
@@ -27,7 +35,7 @@ def check_tree_outputs(out: str, confidence: str | None, inputs: list[Any]) -> N
 
 
 def write_trees(
-    stream: TreeStream, out: str, confidence: str | None, comments: bool, listed: int = 0
+    stream: TreeStream, source: str, out: str, confidence: str | None, comments: bool, listed: int = 0
 ) -> None:
     """Then name the `listed` least confident trees."""
     if team.rank > 0:
@@ -35,16 +43,27 @@ def write_trees(
             pass
         return
     count, doubtful = 0, list[tuple[float, int, Tree]]()
-    with ExitStack() as stack:
-        trees = stack.enter_context(atomic_file(out, eager=True))
-        beliefs = confidence and stack.enter_context(atomic_file(confidence, eager=True))
+
+    def noted(confidences: TextIO | None) -> Iterator[Tree]:
+        nonlocal count
         for count, tree in enumerate(stream.trees, 1):
-            trees.write(bracket_lines(tree, comments) + "\n")
-            if beliefs:
-                beliefs.write(confidence_line(stream.first + count, tree) + "\n")
+            yield tree
+            if confidences:
+                confidences.write(confidence_line(stream.first + count, tree) + "\n")
             if listed > 0 and tree.confidence is not None:
                 keep = heapq.heappush if len(doubtful) < listed else heapq.heappushpop
                 keep(doubtful, (-tree.confidence, -count, tree))
+
+    with atomic_file(confidence, eager=True) if confidence else nullcontext() as confidences:
+        if is_folder_output(out):
+            trees = (tree if comments else replace(tree, comments=()) for tree in noted(confidences))
+            write_folder(
+                out, source, chain(file_by_file(trees), empty_files(source)), stream.format, comments
+            )
+        else:
+            with atomic_file(out, eager=True) as file:
+                for tree in noted(confidences):
+                    file.write(bracket_lines(tree, comments) + "\n")
     if out != "-":
         say(f"Wrote {count:,} trees to {out}.")
     if doubtful:

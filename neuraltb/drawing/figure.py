@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 from neuraltb.drawing.glyphs import visible
 from neuraltb.drawing.layers import LEGEND, Layer
 from neuraltb.drawing.svg import COLOURS, as_svg
 from neuraltb.drawing.text import Line, as_lines
-
-if TYPE_CHECKING:
-    from neuraltb.treebank import Sentence
+from neuraltb.drawing.trees import Sentence
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from neuraltb.drawing.glyphs import visible
-
-if TYPE_CHECKING:
-    from neuraltb.treebank import Sentence
+from neuraltb.drawing.trees import Dependencies, Phrases, Sentence
 
 # Each mark is a sign as well as a colour, so that it survives printing and colour blindness.
 WRONG, DOUBT, CONFLICT = "!", "?", "×"
@@ -51,8 +49,8 @@ class Layer(NamedTuple):
     def of(cls, sentence: Sentence, marks: Marks | None = None) -> Layer:
         """Doubtful brackets are marked without being asked for."""
         tags, marks = [visible(tag) for tag in sentence.tags], marks or {}
-        if hasattr(sentence, "heads"):
-            return cls(tags, arcs=_arcs(sentence.heads, sentence.relations, marks))  # type: ignore[union-attr]
+        if isinstance(sentence, Dependencies):
+            return cls(tags, arcs=_arcs(sentence.heads, sentence.relations, marks))
         nodes = []
         for number, (start, end, label) in enumerate(sentence.brackets):
             belief = sentence.bracket_confidences[number] if sentence.bracket_confidences else None
@@ -60,23 +58,20 @@ class Layer(NamedTuple):
             nodes.append(
                 Node(start, end, visible(label), "".join(s for s in LEGEND if s in signs), belief, [])
             )
-        return cls(tags, nodes, tops=_link(nodes, len(tags)))
+        return cls(tags, nodes, tops=_link(nodes, sentence))
 
     @property
     def signs(self) -> set[str]:
         return {sign for parts in (self.nodes, self.arcs) for part in parts for sign in part.signs}
 
 
-def _link(nodes: Sequence[Node], length: int) -> list[int]:
-    tops, open_nodes, number = list[int](), list[Node](), 0
-    for word in range(length):
-        while open_nodes and open_nodes[-1].end <= word:
-            open_nodes.pop()
-        while number < len(nodes) and nodes[number].start == word:
-            (open_nodes[-1].children if open_nodes else tops).append(length + number)
-            open_nodes.append(nodes[number])
-            number += 1
-        (open_nodes[-1].children if open_nodes else tops).append(word)
+def _link(nodes: Sequence[Node], tree: Phrases) -> list[int]:
+    """Give each node its children, and return those that have no parent."""
+    tops, length = list[int](), len(tree.words)
+    above_nodes, above_words = tree.nesting()
+    starts, parents = [*range(length), *(node.start for node in nodes)], [*above_words, *above_nodes]
+    for child in sorted(range(len(parents)), key=starts.__getitem__):
+        (tops if parents[child] < 0 else nodes[parents[child]].children).append(child)
     return tops
 
 

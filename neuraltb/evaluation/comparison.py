@@ -4,9 +4,9 @@ import operator
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from neuraltb.evaluation.score import Counts, Score, percentage
 from neuraltb.treebank.tree import Bracket
@@ -25,6 +25,9 @@ class Phrase(NamedTuple):
     functions: frozenset[str]
 
 
+Span: TypeAlias = Bracket | Phrase
+
+
 class Comparison(NamedTuple):
     """All that one sentence adds to a score."""
 
@@ -40,15 +43,27 @@ class Comparison(NamedTuple):
         return Counts(len(self.matches), len(self.gold), len(self.predicted))
 
 
-def surviving(brackets: Iterable[Bracket], kept: Iterable[int]) -> Iterator[tuple[int, int, str]]:
-    """Renumber brackets over the words that are kept, and drop those that are left empty."""
+def surviving(brackets: Iterable[Bracket], kept: Iterable[int]) -> dict[int, Bracket]:
+    """Renumber brackets over the words that are kept. Those that are not left empty stand by their number."""
     place = [0, *accumulate(kept)]
-    return ((place[start], place[end], label) for start, end, label in brackets if place[start] < place[end])
+    moved = (Bracket(place[start], place[end], label) for start, end, label in brackets)
+    return {number: bracket for number, bracket in enumerate(moved) if bracket.start < bracket.end}
+
+
+def crossing(brackets: Sequence[Span], others: Sequence[Span]) -> list[int]:
+    """The numbers of the `brackets` that overlap one of the `others`, which nest, with neither inside."""
+    length = max((span[1] for span in (*brackets, *others)), default=0)
+    around = [(0, length)] * (length + 1)  # The smallest of the others over each gap between words
+    for start, end, *_ in sorted(others, key=lambda span: span[0] - span[1]):
+        around[start + 1 : end] = [(start, end)] * (end - start - 1)
+    return [
+        at for at, (start, end, *_) in enumerate(brackets) if around[start][1] < end or around[end][0] > start
+    ]
 
 
 def phrases(brackets: Iterable[Bracket], kept: Iterable[int], category: Callable[[str], str]) -> list[Phrase]:
     found = []
-    for start, end, label in surviving(brackets, kept):
+    for start, end, label in surviving(brackets, kept).values():
         head = category(label)
         parts = re.split("[-=]", label.removeprefix(head))
         found.append(
@@ -77,7 +92,7 @@ def summarise(comparisons: Sequence[Comparison]) -> Score:
     sentences = len(comparisons)
     by_sentence = tuple(each.counts for each in comparisons)
     brackets = Counts.total(by_sentence)
-    crossings = [_count_crossing(each) for each in comparisons]
+    crossings = [len(crossing(each.predicted, each.gold)) for each in comparisons]
     words = sum(each.words for each in comparisons)
     function_tags, function_tags_where_gold = _function_accuracies(comparisons)
     by_label = _break_down(comparisons, lambda _, phrase: phrase.category)
@@ -100,14 +115,6 @@ def summarise(comparisons: Sequence[Comparison]) -> Score:
         by_span_length=_by_length(comparisons, _SPAN_LENGTHS, lambda _, phrase: phrase.end - phrase.start),
         by_sentence_length=_by_length(comparisons, _SENTENCE_LENGTHS, lambda sentence, _: sentence.length),
         by_sentence=by_sentence,
-    )
-
-
-def _count_crossing(sentence: Comparison) -> int:
-    gold = {(phrase.start, phrase.end) for phrase in sentence.gold}
-    return sum(
-        (start, end) not in gold and any(i < start < j < end or start < i < end < j for i, j in gold)
-        for start, end, _, _ in sentence.predicted
     )
 
 

@@ -14,7 +14,8 @@ from neuraltb.evaluation.significance import compare
 from neuraltb.evaluation.standard import score_trees
 from neuraltb.files import display_name, read_text
 from neuraltb.treebank import Tree, TreebankLike, read_trees
-from neuraltb.treebank.formats import penn
+from neuraltb.treebank.choice import FormatChoice
+from neuraltb.treebank.reading import read_string
 
 
 def evaluate(
@@ -43,30 +44,33 @@ def evaluate_files(
     params: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
     against: TreebankLike | None = None,
+    format: str | None = None,
 ) -> Score:
     """`evaluate` for files, folders or anything else that `read` takes.
 
     With `params`, a file of one tree a line is read as EVALB reads it, blank lines and all.
     """
     outputs = [predicted] if against is None else [predicted, against]
+    choice = FormatChoice.of(format, is_strict=False)
     if params is None:
-        trees = read_trees(gold, encoding=encoding)
-        score, *others = (score_trees(trees, read_trees(each, encoding=encoding)) for each in outputs)
+        trees = read_trees(gold, encoding=encoding, format=choice)
+        given = (read_trees(each, encoding=encoding, format=choice) for each in outputs)
+        score, *others = (score_trees(trees, each) for each in given)
     else:
-        parameters, lines = read_parameters(params, encoding), _read_lines(gold, encoding)
-        score, *others = (score_lines(lines, _read_lines(each, encoding), parameters) for each in outputs)
+        parameters, lines = read_parameters(params, encoding), _read_lines(gold, encoding, choice)
+        score, *others = (
+            score_lines(lines, _read_lines(each, encoding, choice), parameters) for each in outputs
+        )
     if others and len(others[0].by_sentence) != len(score.by_sentence):
         raise InputError("the two outputs cannot be paired: only one of them has the gold file's blank lines")
     return replace(score, difference=compare(score, others[0])) if others else score
 
 
-def _read_lines(source: TreebankLike, encoding: str | None) -> list[Line]:
-    if isinstance(source, str | os.PathLike) and not Path(source).is_dir():
+def _read_lines(source: TreebankLike, encoding: str | None, choice: FormatChoice) -> list[Line]:
+    if isinstance(source, str | os.PathLike) and not Path(source).is_dir() and not choice.name_for(source):
         text, name = read_text(source, encoding), display_name(source)
         if lines := parse_lines(text, name):
             return lines
         if not Path(source).is_file():  # A pipe cannot be read a second time.
-            source = list(penn.read(text, name))
-            if faults := [tree for tree in source if isinstance(tree, InputError)]:
-                raise faults[0]
-    return [as_line(tree) for tree in read_trees(source, encoding=encoding)]
+            source = read_string(text, name)
+    return [as_line(tree) for tree in read_trees(source, encoding=encoding, format=choice)]

@@ -7,7 +7,7 @@ from neuraltb.evaluation.alignment import check_alignment
 from neuraltb.evaluation.comparison import Comparison, match, phrases, summarise, surviving
 from neuraltb.evaluation.punctuation import punctuation_tags
 from neuraltb.evaluation.score import Counts, Score
-from neuraltb.treebank.labels import category
+from neuraltb.treebank.labels import category, plain_tag
 from neuraltb.treebank.tree import Tree
 
 
@@ -23,7 +23,9 @@ def count_brackets(gold_tree: Tree, predicted_tree: Tree, punctuation: Container
         check_alignment([gold_tree], [predicted_tree])
     kept = [tag not in punctuation for tag in gold_tree.tags]
     gold, predicted = (
-        Counter((start, end, category(label)) for start, end, label in surviving(tree.brackets, kept))
+        Counter(
+            (start, end, category(label)) for start, end, label in surviving(tree.brackets, kept).values()
+        )
         for tree in (gold_tree, predicted_tree)
     )
     return Counts((gold & predicted).total(), gold.total(), predicted.total())
@@ -33,5 +35,5 @@ def _compare(gold_tree: Tree, predicted_tree: Tree, punctuation: Container[str])
     kept = [tag not in punctuation for tag in gold_tree.tags]
     gold, predicted = (phrases(tree.brackets, kept, category) for tree in (gold_tree, predicted_tree))
     tags = zip(kept, gold_tree.tags, predicted_tree.tags, strict=True)
-    right_tags = sum(scored and wanted == found for scored, wanted, found in tags)
+    right_tags = sum(scored and plain_tag(wanted) == plain_tag(found) for scored, wanted, found in tags)
     return Comparison(len(kept), sum(kept), right_tags, gold, predicted, match(gold, predicted))

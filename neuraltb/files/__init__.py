@@ -2,11 +2,12 @@
 
 from neuraltb.files.folders import files_in
 from neuraltb.files.output import atomic_file, atomic_folder, check_output, check_replaceable
-from neuraltb.files.paths import expanded
+from neuraltb.files.paths import PathName, expanded
 from neuraltb.files.reading import BinaryFileError, display_name, read_text
 
 __all__ = [
     "BinaryFileError",
+    "PathName",
     "atomic_file",
     "atomic_folder",
     "check_output",

@@ -36,7 +36,7 @@ def decode(data: bytes | bytearray, name: str, encoding: str | None) -> str:
     try:
         text = data.decode("utf-8")
     except UnicodeDecodeError as error:
-        return _decode_as(data, name, encoding or _guess(data, name, error.start))
+        return _decode_as(data, name, encoding or _declared(data) or _guess(data, name, error.start))
     if encoding and "\0" not in text and re.match(r"utf.?(16|32)", encoding, re.IGNORECASE):
         return text  # In those encodings every space would have a zero byte.
     if encoding:
@@ -58,6 +58,12 @@ def _self_evident(sample: bytes | bytearray) -> str | None:
     if max(even, odd) > max(1, len(sample) / 20, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _declared(data: bytes | bytearray) -> str | None:
+    """The encoding that an XML file names in its first line."""
+    found = re.match(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.:-]+)""", data)
+    return found[1].decode() if found else None
 
 
 def _decode_as(data: bytes | bytearray, name: str, encoding: str, errors: str = "strict") -> str:

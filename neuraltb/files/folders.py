@@ -11,7 +11,7 @@ _LEFT_BY_TOOLS = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
 _BACKUP_ENDINGS = ("~", ".bak", ".orig")
 
 
-def files_in(folder: str | os.PathLike[str]) -> list[Path]:
+def files_in(folder: str | os.PathLike[str], quiet: bool = False) -> list[Path]:
     """List the files in a folder and its subfolders, in name order, without hidden files and backups."""
     files = []
     visited = set()
@@ -24,16 +24,17 @@ def files_in(folder: str | os.PathLike[str]) -> list[Path]:
                     files.append(path)
             elif path.resolve() not in visited:  # A link may lead back up.
                 visited.add(path.resolve())
-                waiting += sorted(filter(_is_wanted, path.iterdir()), key=lambda p: p.name, reverse=True)
+                waiting += sorted((each for each in path.iterdir() if _is_wanted(each, quiet)), reverse=True)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", Location(str(path))) from None
     return files
 
 
-def _is_wanted(path: Path) -> bool:
+def _is_wanted(path: Path, quiet: bool) -> bool:
     if path.name.startswith(".") or path.name in _LEFT_BY_TOOLS:
         return False
     if path.name.endswith(_BACKUP_ENDINGS):
-        say(f"{path}: passed over, as it is a backup")
+        if not quiet:
+            say(f"{path}: passed over, as it is a backup")
         return False
     return True

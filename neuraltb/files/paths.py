@@ -2,6 +2,9 @@
 
 import os
 from pathlib import Path
+from typing import TypeAlias
+
+PathName: TypeAlias = str | os.PathLike[str]
 
 
 def expanded(path: str | os.PathLike[str]) -> Path:

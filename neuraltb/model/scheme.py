@@ -1,6 +1,5 @@
 """What a model knows of the target's annotation scheme."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,19 +10,9 @@ import torch
 from torch import Tensor
 
 from neuraltb.treebank import Tree
-from neuraltb.treebank.labels import category, without_indices
+from neuraltb.treebank.labels import category, plain_tag, without_indices
 
 Chain = tuple[str, ...]
-_TAG_INDEX = re.compile(r"(?<=.)(?:[-=][0-9]+)+\Z")
-
-
-def plain_tag(tag: str) -> str:
-    """Drop the index that ties a word to a trace. Positional tags, which pad with hyphens, have none.
-
-    >>> plain_tag("ADJ-1"), plain_tag("Db------------1")
-    ('ADJ', 'Db------------1')
-    """
-    return tag if "--" in tag else _TAG_INDEX.sub("", tag)
 
 
 def category_chains(tree: Tree) -> dict[tuple[int, int], Chain]:
@@ -40,6 +29,7 @@ class Scheme:
         chains: Unary chains of categories, outermost first. The chart puts one on each node.
         labels: Whole labels with their function tags, chosen for each bracket after the chart.
         binary: No node of the target has over two children, as in CCG, so no predicted node should.
+        format: The format that the target was read in.
     """
 
     chains: tuple[Chain, ...] = ()
@@ -48,6 +38,7 @@ class Scheme:
     root: str | None = ""
     escapes: str = "()"
     binary: bool = False
+    format: str = "brackets"
 
     @classmethod
     def of(cls, target: Sequence[Tree]) -> "Scheme":
@@ -57,7 +48,10 @@ class Scheme:
         binary = any(len(tree.words) > 2 for tree in phrases) and all(
             tree.is_binary and (0, len(tree.words)) in tree.chains() for tree in phrases
         )
-        return cls(root=root, escapes=escapes, binary=binary).extended(target)
+        [(format, _)] = Counter(
+            tree.margins.format if tree.margins else "brackets" for tree in target
+        ).most_common(1)
+        return cls(root=root, escapes=escapes, binary=binary, format=format).extended(target)
 
     def extended(self, trees: Sequence[Tree]) -> "Scheme":
         """Add the labels of `trees` after the known ones, which keep their numbers."""
@@ -68,6 +62,7 @@ class Scheme:
             self.root,
             self.escapes,
             self.binary,
+            self.format,
         )
 
     @cached_property

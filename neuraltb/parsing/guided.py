@@ -71,6 +71,9 @@ def parse_guided(
             if isinstance(outcome, Found):
                 [tree] = with_identities([outcome.tree], [tree])
             else:
-                tree, where = replace(tree, unmet=outcome.reason), wanted.location
+                tree, where = (
+                    replace(tree, prediction=tree.prediction._replace(unmet=outcome.reason)),
+                    wanted.location,
+                )
                 say(f"{where}: sentence {number + 1} is parsed without its constraints: {outcome.reason}.")
         yield tree

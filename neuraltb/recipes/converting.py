@@ -16,6 +16,7 @@ from neuraltb.recipes.shards import Shard
 from neuraltb.settings import (
     ALL_PARTS,
     CONVERT_PARTS,
+    ConversionSettings,
     HardwareSettings,
     Options,
     ReadingSettings,
@@ -32,6 +33,11 @@ class TreeStream(NamedTuple):
     trees: Iterator[Tree]
     model: Any = None
     """The `Parser` that makes them."""
+
+    @property
+    def format(self) -> str:
+        """That of the model's target."""
+        return self.model.network.batcher.scheme.format if self.model else "brackets"
 
 
 class ConvertedTrees(Treebank[Tree]):
@@ -92,7 +98,7 @@ def converted(
                 say(f"Saved the model in {folder}. Give it as the model to convert or parse more.")
             schedule.begin(forecast.CONVERSION)
     else:
-        sentences, corrected = Spool(each_tree(source, **reading)), ()
+        sentences, corrected = Spool(each_tree(source, **options[ReadingSettings].model_dump())), ()
 
         from neuraltb.conversion.methods import prepare
 
@@ -100,5 +106,6 @@ def converted(
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
     method, _ = conversion.choose(parser)
     part = shard.of(sentences)
-    trees = with_corrections(conversion.by(method, parser, sentences[part]), corrected)
+    trees = conversion.by(method, parser, sentences[part])
+    trees = with_corrections(trees, corrected, options[ConversionSettings].function_tags)
     return TreeStream(part.start, trees, parser)

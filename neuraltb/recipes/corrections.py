@@ -7,7 +7,7 @@ from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.model.example import Example
 from neuraltb.treebank import Sentence, Tree, as_brackets, sentence_key
-from neuraltb.treebank.tree import preview
+from neuraltb.treebank.tree import Prediction, preview, without_function_tags
 
 
 def corrected_pairs(corrected: Sequence[Tree], source: Sequence[Sentence]) -> list[Example]:
@@ -20,11 +20,15 @@ def corrected_pairs(corrected: Sequence[Tree], source: Sequence[Sentence]) -> li
     return [Example(tree.words, as_brackets(twins[sentence_key(tree.words)]), tree) for tree in corrected]
 
 
-def with_corrections(trees: Iterable[Tree], corrected: Sequence[Tree]) -> Iterator[Tree]:
+def with_corrections(
+    trees: Iterable[Tree], corrected: Sequence[Tree], function_tags: bool = True
+) -> Iterator[Tree]:
     """A person's tree takes the place of the model's, and is wholly trusted."""
-    fixes = {sentence_key(tree.words): tree for tree in corrected}
+    fixes = {
+        sentence_key(tree.words): tree if function_tags else without_function_tags(tree) for tree in corrected
+    }
     for tree in trees:
         if fix := fixes and fixes.get(sentence_key(tree.words)):
-            tree = replace(tree, tags=fix.tags, brackets=fix.brackets, traced=fix.traced)
-            tree = replace(tree, confidence=1.0, bracket_confidences=(1.0,) * len(fix.brackets))
+            tree = replace(tree, tags=fix.tags, brackets=fix.brackets, annotation=fix.annotation)
+            tree = replace(tree, prediction=Prediction(1.0, (1.0,) * len(fix.brackets)))
         yield tree

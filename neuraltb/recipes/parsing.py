@@ -37,7 +37,9 @@ def parsed(
         raise InputError("dev tunes the weight of a partner, and partner_weight fixes it: give only one")
     if constraints is not None and reading["skip_bad"]:
         raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
-    given = Spool(each_sentence(sentences, raw=raw, language=language, **reading))
+    given = Spool(
+        each_sentence(sentences, raw=raw, language=language, **options[ReadingSettings].model_dump())
+    )
     dev_trees = () if dev is None else read_trees(dev, **reading)
     wanted = []
     if constraints is not None:
@@ -52,4 +54,4 @@ def parsed(
     finder = None if heads is None else load_head_finder(heads, reading["encoding"])
     consensus, part = consult(parser, others, given, weight, dev_trees), shard.of(given)
     trees = parse_guided(parser, given[part], consensus, wanted, finder, function_tags, part.start)
-    return TreeStream(part.start, trees)
+    return TreeStream(part.start, trees, parser)

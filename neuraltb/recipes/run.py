@@ -11,18 +11,19 @@ from neuraltb import schedule, team
 from neuraltb.conversion.methods import Converted
 from neuraltb.evaluation import compare, evaluate
 from neuraltb.files import atomic_file
+from neuraltb.files import run_folder as names
 from neuraltb.model.parser import Parser
 from neuraltb.recipes import forecast
-from neuraltb.recipes import run_inputs as names
 from neuraltb.recipes.corpora import trainable
 from neuraltb.recipes.corrections import with_corrections
 from neuraltb.recipes.loop import Loop, Source
-from neuraltb.recipes.run_inputs import RunInputs
+from neuraltb.recipes.run_inputs import FORMAT_VERSION, RunInputs
 from neuraltb.recipes.train import Training
 from neuraltb.reporting.cases import Case, Inspection
 from neuraltb.reporting.html import html_report
 from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
-from neuraltb.treebank import Tree, Treebank, category
+from neuraltb.treebank import Treebank
+from neuraltb.treebank.tree import without_function_tags
 
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
@@ -57,13 +58,13 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         with_corrections((tree for each in outcome.converted for tree in each.trees), corpora.corrected)
     )
     if not options[ConversionSettings].function_tags:
-        trees = Treebank(map(_without_function_tags, trees))
+        trees = Treebank(map(without_function_tags, trees))
 
     def trained(parser: Parser, dev_f1: float) -> dict[str, Any]:
         return {"dev_f1": dev_f1, "training": parser.record["training"]}
 
     results = {
-        "format_version": names.FORMAT_VERSION,
+        "format_version": FORMAT_VERSION,
         "neuraltb": version("neuraltb"),
         "encoder": job.model.encoder,
         "seed": job.training.seed,
@@ -107,10 +108,6 @@ def _write(folder: Path, model: Parser, cases: list[Case], results: dict[str, An
         stream.write(html_report(Inspection(cases, "the source", names.CONVERTED), results))
     with atomic_file(folder / names.RESULTS) as stream:
         stream.write(json.dumps(results, indent=2) + "\n")
-
-
-def _without_function_tags(tree: Tree) -> Tree:
-    return replace(tree, brackets=tuple(each._replace(label=category(each.label)) for each in tree.brackets))
 
 
 def _described(converted: Converted, kept_out: int) -> dict[str, Any]:

@@ -8,16 +8,14 @@ from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output
+from neuraltb.files.run_folder import CONFIDENCE, CONVERTED, MODEL, REPORT, RESULTS, STAGES
 from neuraltb.model.storage.manifest import check_model_output, check_version
 from neuraltb.recipes.corpora import Corpora, input_paths, load_corpora
 from neuraltb.recipes.workspace import MARKER, check_workspace
 from neuraltb.settings import Options, ReadingSettings, RunData, TrainingData
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, read, read_sentences, read_trees
-from neuraltb.treebank.confidence import CONFIDENCE
 
 FORMAT_VERSION = 1
-CONVERTED, RESULTS, REPORT = "converted.mrg", "results.json", "report.html"
-MODEL, STAGES, LOGS = "model", "stages", "logs"
 LONGEST_RAW = 100  # Longer ones are mostly tables and lists.
 
 

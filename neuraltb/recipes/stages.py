@@ -19,10 +19,10 @@ from neuraltb.model.storage.manifest import MANIFEST, opened_model
 from neuraltb.recipes.fingerprints import digest, job_fingerprint
 from neuraltb.recipes.workspace import check_workspace, open_workspace
 from neuraltb.training.fit import Job, fit
-from neuraltb.treebank import Bracket, Tree
+from neuraltb.treebank import Tree
+from neuraltb.treebank.serial import from_plain, to_plain
 
 Model = TypeVar("Model", Parser, Converter)
-_PREDICTED = ("words", "tags", "brackets", "root", "escapes", "confidence", "bracket_confidences")
 
 
 @dataclass(frozen=True)
@@ -112,24 +112,13 @@ def _write_trees(file: Path, trees: Sequence[Tree], stale: str) -> None:
     for path in file.parent.glob(stale):
         path.unlink()
     with atomic_file(file) as stream:
-        json.dump([{key: getattr(tree, key) for key in _PREDICTED} for tree in trees], stream)
+        json.dump([to_plain(tree) for tree in trees], stream)
 
 
 def _read_trees(file: Path) -> list[Tree]:
     try:
-        return [
-            Tree(
-                tuple(tree["words"]),
-                tuple(tree["tags"]),
-                tuple(map(Bracket._make, tree["brackets"])),
-                tree["root"],
-                tree["escapes"],
-                confidence=tree["confidence"],
-                bracket_confidences=tuple(tree["bracket_confidences"]),
-            )
-            for tree in json.loads(file.read_bytes())
-        ]
-    except (ValueError, KeyError, TypeError) as error:
+        return [from_plain(tree) for tree in json.loads(file.read_bytes())]
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError("this stage is damaged; delete it to make it again", Location(str(file))) from error
 
 

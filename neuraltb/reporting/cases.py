@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from pathlib import Path
 
 from neuraltb.console import say
@@ -13,9 +12,12 @@ from neuraltb.drawing import CONFLICT, DOUBTFUL, WRONG, Drawing, Layer
 from neuraltb.errors import InputError
 from neuraltb.evaluation import punctuation_tags
 from neuraltb.evaluation.alignment import check_alignment
+from neuraltb.evaluation.comparison import crossing, surviving
 from neuraltb.files import expanded
+from neuraltb.files.run_folder import CONFIDENCE
 from neuraltb.treebank import Bracket, Sentence, Tree, Treebank, TreebankLike, category, read, read_trees
-from neuraltb.treebank.confidence import CONFIDENCE, with_confidence
+from neuraltb.treebank.choice import FormatChoice
+from neuraltb.treebank.confidence import with_confidence
 from neuraltb.treebank.projection import projections
 
 
@@ -39,7 +41,7 @@ class Case:
     @cached_property
     def conflicts(self) -> list[int]:
         """The numbers of the tree's brackets that cross one of the source."""
-        return crossing(self.tree.brackets, self.source_brackets, len(self.tree.words))
+        return crossing(self.tree.brackets, self.source_brackets)
 
     @property
     def doubts(self) -> list[int]:
@@ -57,14 +59,31 @@ class Case:
         """The wrong brackets and the missed ones, by their numbers, as `evaluate` sees them."""
         if self.gold is None:
             return {}, {}
-        places = [0, *accumulate(tag not in self.punctuation for tag in self.gold.tags)]
-        found, wanted = (_scored(tree, places) for tree in (self.tree, self.gold))
+        kept = [tag not in self.punctuation for tag in self.gold.tags]
+        found, wanted = (_scored(tree, kept) for tree in (self.tree, self.gold))
         return _unmatched(found, wanted), _unmatched(wanted, found)
+
+    @cached_property
+    def mistakes(self) -> list[tuple[str, Bracket]]:
+        """Each error in words. A wrong bracket and a missed one on the same words are one mistake."""
+        wrong, missed = self.errors[0], dict(self.errors[1])
+        found = []
+        for number, bracket in wrong.items():
+            twin = next((at for at, other in missed.items() if other[:2] == bracket[:2]), None)
+            what = (
+                f"extra {bracket.label}"
+                if twin is None
+                else f"{bracket.label} in place of {missed.pop(twin).label}"
+            )
+            found.append((what, self.tree.brackets[number]))
+        return found + [
+            (f"missed {each.label}", self.gold.brackets[at]) for at, each in missed.items() if self.gold
+        ]
 
     def drawing(self) -> Drawing:
         marks = dict.fromkeys(self.conflicts, CONFLICT)
         marks |= {number: marks.get(number, "") + WRONG for number in self.errors[0]}
-        crossed = crossing(self.source_brackets, self.tree.brackets, len(self.tree.words))
+        crossed = crossing(self.source_brackets, self.tree.brackets)
         return Drawing(
             self.tree.words,
             Layer.of(self.tree, marks),
@@ -72,19 +91,8 @@ class Case:
         )
 
 
-def crossing(brackets: Sequence[Bracket], others: Sequence[Bracket], length: int) -> list[int]:
-    """The numbers of the `brackets` that overlap one of the `others`, which nest, with neither inside."""
-    around = [(0, length)] * (length + 1)  # The smallest of the others over each gap between words
-    for start, end, _ in sorted(others, key=lambda each: each.start - each.end):
-        around[start + 1 : end] = [(start, end)] * (end - start - 1)
-    return [
-        at for at, (start, end, _) in enumerate(brackets) if around[start][1] < end or around[end][0] > start
-    ]
-
-
-def _scored(tree: Tree, places: Sequence[int]) -> dict[int, Bracket]:
-    moved = (Bracket(places[start], places[end], category(label)) for start, end, label in tree.brackets)
-    return {number: bracket for number, bracket in enumerate(moved) if bracket.start < bracket.end}
+def _scored(tree: Tree, kept: Sequence[bool]) -> dict[int, Bracket]:
+    return surviving((each._replace(label=category(each.label)) for each in tree.brackets), kept)
 
 
 def _unmatched(brackets: dict[int, Bracket], others: dict[int, Bracket]) -> dict[int, Bracket]:
@@ -110,13 +118,16 @@ class Inspection:
         gold: TreebankLike | None = None,
         confidence: str | os.PathLike[str] | None = None,
         encoding: str | None = None,
+        format: str | None = None,
     ) -> "Inspection":
-        sources, trees = read(source, encoding=encoding), read_trees(converted, encoding=encoding)
+        choice = FormatChoice.of(format, is_strict=False)
+        sources = read(source, encoding=encoding, format=choice)
+        trees = read_trees(converted, encoding=encoding, format=choice)
         check_alignment(sources, trees, names=("source", "converted"))
         truths: Sequence[Tree | None] = [None] * len(trees)
         punctuation = frozenset[str]()
         if gold is not None:
-            truths = gold_trees = read_trees(gold, encoding=encoding)
+            truths = gold_trees = read_trees(gold, encoding=encoding, format=choice)
             check_alignment(gold_trees, trees, names=("gold", "converted"))
             punctuation = punctuation_tags(gold_trees)
         parts = enumerate(

@@ -85,7 +85,7 @@ def _entry(case: Case) -> dict[str, Any]:
         "trust": round(case.trust, 3),
         "conflicts": len(case.conflicts),
         "doubts": len(case.doubts),
-        "mistakes": [visible(what) for what, _ in statistics.mistakes(case)],
+        "mistakes": [visible(what) for what, _ in case.mistakes],
         "labels": sorted({visible(category(each.label)) for each in case.tree.brackets}),
         "sources": sorted(
             {visible(statistics.source_label(each.label, case)) for each in case.source_brackets}
@@ -102,7 +102,7 @@ def _packed(cases: Sequence[Case]) -> str:
             "brackets": str(case.tree),
             "mistakes": [
                 [visible(what), visible(" ".join(case.tree.words[start:end]))]
-                for what, (start, end, _) in statistics.mistakes(case)
+                for what, (start, end, _) in case.mistakes
             ],
         }
         for case in cases

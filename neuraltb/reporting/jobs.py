@@ -2,19 +2,18 @@
 
 import json
 from collections.abc import Iterable
-from os import PathLike
-from typing import Any, TypeAlias, cast
+from typing import Any, cast
 
 from neuraltb.console import say
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError, Location
-from neuraltb.files import atomic_file, check_output, expanded
+from neuraltb.files import PathName, atomic_file, check_output, expanded
+from neuraltb.files.run_folder import CONVERTED, RESULTS
 from neuraltb.reporting.cases import Inspection, beside, confident
 from neuraltb.reporting.html import MOST_TREES, html_report
 from neuraltb.reporting.review import chosen_for_review, review_text
 from neuraltb.treebank import Tree, Treebank, TreebankLike, read
-
-PathName: TypeAlias = str | PathLike[str]
+from neuraltb.treebank.choice import FormatChoice
 
 
 def show(
@@ -25,15 +24,16 @@ def show(
     gold: TreebankLike | None = None,
     confidence: PathName | None = None,
     encoding: str | None = None,
+    format: str | None = None,
 ) -> Drawing:
     """Draw a tree, or a source tree and its conversion over the same words. Sentences count from 1.
 
     >>> show(source[0], trees[0])
     >>> print(show("ud.conllu", "converted.mrg", sentence=7))
     """
-    return drawings(treebank, converted, range(sentence, sentence + 1), gold, confidence, encoding)[1][
-        sentence
-    ]
+    return drawings(treebank, converted, range(sentence, sentence + 1), gold, confidence, encoding, format)[
+        1
+    ][sentence]
 
 
 def drawings(
@@ -43,9 +43,10 @@ def drawings(
     gold: TreebankLike | None = None,
     confidence: PathName | None = None,
     encoding: str | None = None,
+    format: str | None = None,
 ) -> tuple[int, dict[int, Drawing]]:
     """How many sentences there are, and the drawings of those among them that have these `numbers`."""
-    sentences = read(treebank, encoding=encoding)
+    sentences = read(treebank, encoding=encoding, format=FormatChoice.of(format, is_strict=converted is None))
     if not 1 <= numbers.start <= len(sentences):
         raise InputError(
             f"there is no sentence {numbers.start}: they go from 1 to {len(sentences):,}",
@@ -53,7 +54,7 @@ def drawings(
         )
     present: Iterable[int] = range(numbers.start, min(numbers.stop, len(sentences) + 1))
     if converted is not None:
-        cases = Inspection.of(sentences, converted, gold, confidence, encoding).cases
+        cases = Inspection.of(sentences, converted, gold, confidence, encoding, format).cases
         return len(cases), {number: cases[number - 1].drawing() for number in present}
     if gold is not None:
         raise InputError("gold trees judge a conversion: give the source, and then the converted trees")
@@ -76,6 +77,7 @@ def report(
     confidence: PathName | None = None,
     most: int = MOST_TREES,
     encoding: str | None = None,
+    format: str | None = None,
 ) -> None:
     """Write one HTML file that shows a conversion, and works offline.
 
@@ -87,7 +89,7 @@ def report(
     if most < 1:
         raise InputError(f"most is a number of trees, 1 or more, and {most} is not")
     check_output(out, [source, converted, gold, confidence])
-    inspection = Inspection.of(source, converted, gold, confidence, encoding)
+    inspection = Inspection.of(source, converted, gold, confidence, encoding, format)
     page = html_report(inspection, _run_that_made(converted, inspection), most)
     with atomic_file(out) as stream:
         stream.write(page)
@@ -101,6 +103,7 @@ def review(
     count: int = 100,
     confidence: PathName | None = None,
     encoding: str | None = None,
+    format: str | None = None,
 ) -> Treebank[Tree]:
     """Write the `count` least confident trees to a new file, to be corrected and given back as `corrected`.
 
@@ -113,7 +116,7 @@ def review(
         raise InputError(
             "this file may hold corrections, so it is not replaced: give a new name", Location(str(out))
         )
-    inspection = Inspection.of(source, converted, None, confidence, encoding)
+    inspection = Inspection.of(source, converted, None, confidence, encoding, format)
     if not inspection.has_confidence:
         say("With no --confidence file, the trees that conflict most with their source are taken.")
     chosen = chosen_for_review(inspection, count)
@@ -124,8 +127,8 @@ def review(
 
 def _run_that_made(converted: TreebankLike, inspection: Inspection) -> dict[str, Any] | None:
     """The results beside a run's own `converted.mrg`."""
-    results = beside(converted, "results.json")
-    if results is None or expanded(str(converted)).name != "converted.mrg":
+    results = beside(converted, RESULTS)
+    if results is None or expanded(str(converted)).name != CONVERTED:
         return None
     try:
         run = json.loads(results.read_bytes())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from neuraltb.evaluation import Counts
 from neuraltb.reporting.cases import Case
-from neuraltb.treebank import Bracket, Tree, category, without_indices
+from neuraltb.treebank import Tree, category, without_indices
 
 BANDS = (0.0, 0.6, 0.7, 0.8, 0.9, 0.95)  # Where each band of trust begins
 
@@ -51,27 +51,10 @@ def bands(cases: Sequence[Case], counts: Sequence[Counts]) -> list[Band]:
     ]
 
 
-def mistakes(case: Case) -> list[tuple[str, Bracket]]:
-    """A wrong bracket and a missed one on the same words are one mistake."""
-    wrong, missed = case.errors[0], dict(case.errors[1])
-    found = []
-    for number, bracket in wrong.items():
-        twin = next((at for at, other in missed.items() if other[:2] == bracket[:2]), None)
-        what = (
-            f"extra {bracket.label}"
-            if twin is None
-            else f"{bracket.label} in place of {missed.pop(twin).label}"
-        )
-        found.append((what, case.tree.brackets[number]))
-    return found + [
-        (f"missed {each.label}", case.gold.brackets[at]) for at, each in missed.items() if case.gold
-    ]
-
-
 def commonest_mistakes(cases: Sequence[Case], count: int) -> list[Mistake]:
     examples = defaultdict(list)
     for case in cases:
-        for what, (start, end, _) in mistakes(case):
+        for what, (start, end, _) in case.mistakes:
             examples[what].append(
                 (end - start < 2, end - start, case.number, " ".join(case.tree.words[start:end]))
             )

@@ -4,6 +4,7 @@ from neuraltb.treebank.collection import Treebank
 from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.labels import category, without_indices
 from neuraltb.treebank.limits import MAX_WORDS
+from neuraltb.treebank.node import Node, Token
 from neuraltb.treebank.projection import as_brackets
 from neuraltb.treebank.reading import TreebankLike, read, read_sentences, read_trees
 from neuraltb.treebank.sentence import Sentence, Text
@@ -15,8 +16,10 @@ __all__ = [
     "MAX_WORDS",
     "Bracket",
     "DependencyTree",
+    "Node",
     "Sentence",
     "Text",
+    "Token",
     "Tree",
     "Treebank",
     "TreebankLike",

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from neuraltb.treebank.formats.nodes import nest
 from neuraltb.treebank.tree import Tree
 
 DEEPEST_COMPOSITION = 3
@@ -35,12 +34,15 @@ Category = Atom | Functor
 
 def is_derivation(tree: Tree) -> bool:
     """Whether a tree looks like CCG, whatever format it came in."""
-    return tree.auto is not None or any(isinstance(_parsed(tag), Functor) for tag in tree.tags if "\\" in tag)
+    is_auto = tree.margins is not None and tree.margins.format == "auto"
+    return is_auto or any(isinstance(_parsed(tag), Functor) for tag in tree.tags if "\\" in tag)
 
 
 def steps_allowed(tree: Tree) -> list[bool]:
     """For each node over other nodes, whether it follows from them."""
-    nodes = nest(tree, "").walk()
+    top = tree.top
+    top.prune(lambda node: not (node.is_phrase or node.is_word))
+    nodes = (top.children[0] if len(top.children) == 1 else top).walk()
     return [allows(node.label, [child.label for child in node.children]) for node in nodes if node.children]
 
 

@@ -6,16 +6,14 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar, overload
 
-from neuraltb.console import say
 from neuraltb.drawing import html_table
-from neuraltb.errors import InputError
 from neuraltb.files import atomic_file
 from neuraltb.treebank.confidence import confidence_line
 from neuraltb.treebank.dependency import DependencyTree
-from neuraltb.treebank.formats import auto, comments, conll, text
-from neuraltb.treebank.projection import as_brackets
+from neuraltb.treebank.folders import by_file, is_folder_output, write_folder
 from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.tree import Tree, preview
+from neuraltb.treebank.writing import spelled
 
 ROWS_SHOWN = 5
 S = TypeVar("S", bound=Sentence, covariant=True)
@@ -37,7 +35,7 @@ class Treebank(Sequence[S]):
     @property
     def format(self) -> str:
         """The format that it was read from, else the one that suits its sentences."""
-        return self._format or self._natural_format()
+        return self._format or self._default_format()
 
     @property
     def name(self) -> str:
@@ -48,13 +46,18 @@ class Treebank(Sequence[S]):
         """Write the sentences, whole or not at all.
 
         Args:
-            path: A file, or `-` for standard output.
-            to: `brackets`, `conllu`, `auto` (CCG) or `text`. By default, the one that loses nothing.
+            path: A file, or `-` for standard output. A folder, or a name that ends in `/`, gets a file for
+                each file that the sentences came from, with their ids.
+            to: A format of docs/formats.md, `text`, or `same` for the one that they were read in. By default
+                trees are written as Penn brackets, CCG as AUTO and dependencies as CoNLL-U.
             comments: Put ids and comments on `#` lines above bracketed trees. CoNLL-U always has them.
         """
-        lines = _spelled(self, to or self._natural_format(), comments)
+        to = to or self._default_format()
+        if is_folder_output(path):
+            write_folder(path, self.name, by_file(self), to, comments)
+            return
         with atomic_file(path) as stream:
-            stream.writelines(f"{line}\n" for line in lines)
+            stream.writelines(spelled(self, to, comments))
 
     def least_confident(self: Treebank[Tree], count: int) -> Treebank[Tree]:
         """The `count` parsed or converted trees to check first, the least confident at the top."""
@@ -112,37 +115,7 @@ class Treebank(Sequence[S]):
             caption, ("", "words", "sentence", "confidence")[:columns], (row[:columns] for row in rows)
         )
 
-    def _natural_format(self) -> str:
-        if self and all(isinstance(each, Tree) and each.auto for each in self):
+    def _default_format(self) -> str:
+        if self and all(each.margins and each.margins.format == "auto" for each in self):
             return "auto"
         return "conllu" if self and all(isinstance(each, DependencyTree) for each in self) else "brackets"
-
-
-def _spelled(sentences: Sequence[Sentence], to: str, with_comments: bool) -> Iterator[str]:
-    match to:
-        case "brackets":
-            return (bracket_lines(sentence, with_comments) for sentence in sentences)
-        case "conllu":
-            return map(_conllu, sentences)
-        case "text":
-            return (text.spell(sentence.words) for sentence in sentences)
-        case "auto":
-            trees = [as_brackets(sentence) for sentence in sentences]
-            if wide := sum(not tree.is_binary for tree in trees if tree.words):
-                say(f"{wide:,} trees have a node with over two children, which other CCG tools may refuse.")
-            return (auto.spell(tree, number) for number, tree in enumerate(trees, 1))
-    raise InputError(f"there is no format {to!r}: choose brackets, conllu, auto or text")
-
-
-def bracket_lines(sentence: Sentence, with_comments: bool) -> str:
-    header = comments.spell(sentence.id, sentence.comments) if with_comments and sentence.words else []
-    return "\n".join([*header, str(as_brackets(sentence))])
-
-
-def _conllu(sentence: Sentence) -> str:
-    if not isinstance(sentence, DependencyTree):
-        cause = (
-            "brackets do not say which word is the head: to write CoNLL-U, give a head finder with --heads"
-        )
-        raise InputError(cause, sentence.location)
-    return conll.spell(sentence)

@@ -8,9 +8,7 @@ from dataclasses import replace
 from neuraltb.errors import InputError, Location
 from neuraltb.files import display_name
 from neuraltb.files.records import read_records
-from neuraltb.treebank.tree import Tree
-
-CONFIDENCE = "confidence.jsonl"  # Its name in a run's folder
+from neuraltb.treebank.tree import Prediction, Tree
 
 
 def confidence_line(number: int, tree: Tree) -> str:
@@ -48,5 +46,5 @@ def with_confidence(trees: Sequence[Tree], path: str | os.PathLike[str], encodin
     for tree, (spans, beliefs, where) in zip(trees, entries, strict=True):
         if spans != [bracket[:2] for bracket in tree.brackets]:
             raise InputError(f"these are not the brackets of the tree at {tree.location}", where)
-        found.append(replace(tree, confidence=beliefs[0], bracket_confidences=tuple(beliefs[1:])))
+        found.append(replace(tree, prediction=Prediction(beliefs[0], tuple(beliefs[1:]))))
     return found

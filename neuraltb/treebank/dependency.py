@@ -2,10 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError, Location
+from neuraltb.treebank.margins import Margins
+from neuraltb.treebank.node import Pairs, Token
 from neuraltb.treebank.tree import preview
+
+CONLLU_COLUMNS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -21,7 +26,9 @@ class DependencyTree:
         id: The sentence's name in its treebank.
         comments: The other comment lines above it, without their `#`.
         location: Where it was read.
-        lines: The CoNLL-U that it was read from, which keeps lemmas, features and all else for writing.
+        lines: Its comment lines and rows, with multiword tokens and empty nodes. `tokens` reads them.
+        columns: The names of the rows' columns, by CoNLL-U's names where it has the column.
+        margins: What surrounds it in its file.
     """
 
     words: tuple[str, ...]
@@ -33,6 +40,8 @@ class DependencyTree:
     comments: tuple[str, ...] = field(default=(), compare=False)
     location: Location | None = field(default=None, compare=False)
     lines: tuple[str, ...] = field(default=(), compare=False)
+    columns: tuple[str, ...] = field(default=CONLLU_COLUMNS, compare=False)
+    margins: Margins | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("words", "tags", "heads", "relations", "fine_tags"):
@@ -43,6 +52,38 @@ class DependencyTree:
         if fault := find_fault(self.heads):
             raise InputError(fault[1], self.location)
 
+    @property
+    def tokens(self) -> tuple[Token, ...]:
+        """The words with their lemmas, features, enhanced dependencies and other columns."""
+        others = [name for name in self.columns if name not in CONLLU_COLUMNS]
+        return tuple(
+            Token(
+                row["FORM"],
+                row["UPOS"],
+                _filled(row.get("LEMMA")),
+                _pairs(row.get("FEATS", "_"), "="),
+                _filled(row["XPOS"]),
+                _pairs(row.get("DEPS", "_"), ":"),
+                _pairs(row.get("MISC", "_"), "=")
+                + tuple((name, row[name]) for name in others if _filled(row.get(name))),
+            )
+            for row in self.rows()
+            if row["ID"].isdigit()
+        )
+
+    def rows(self) -> list[dict[str, str]]:
+        """Each row's cells by their column, as the tree now is. Multiword tokens have rows too."""
+        cells = (line.split("\t") for line in self.lines if not is_comment(line, self.columns))
+        rows = [dict(zip(self.columns, row, strict=False)) for row in cells]
+        words = [row for row in rows if row.get("ID", "1").isdigit()]
+        if len(words) != len(self.words):
+            rows = words = [{} for _ in self.words]
+        for at, row in enumerate(words):
+            row["ID"], row["FORM"], row["UPOS"] = str(at + 1), self.words[at], self.tags[at]
+            row["XPOS"] = self.fine_tags[at] if self.fine_tags else "_"
+            row["HEAD"], row["DEPREL"] = str(self.heads[at]), self.relations[at]
+        return rows
+
     def __repr__(self) -> str:
         return f"<DependencyTree of {len(self.words)} words: {preview(self.words)}>"
 
@@ -51,6 +92,21 @@ class DependencyTree:
 
     def _repr_svg_(self) -> str:
         return Drawing.of(self).svg()
+
+
+def is_comment(line: str, columns: Sequence[str]) -> bool:
+    """Where the word is the first column, a row too may start with `#`."""
+    return line.startswith("#") and (columns[0] == "ID" or "\t" not in line)
+
+
+def _filled(cell: str | None) -> str | None:
+    return None if cell in ("_", "") else cell
+
+
+@lru_cache(maxsize=2**12)
+def _pairs(cell: str, sign: str) -> Pairs:
+    parts = (part.partition(sign) for part in cell.split("|")) if _filled(cell) else ()
+    return tuple((name, value) for name, _, value in parts)
 
 
 def find_fault(heads: Sequence[int]) -> tuple[int, str] | None:

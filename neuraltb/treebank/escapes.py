@@ -45,6 +45,12 @@ def named_brackets(written: str) -> set[str]:
     return {_BRACKETS[name] for name in _NAME.findall(written)}
 
 
+def escapes_in(written: str) -> str:
+    """The brackets to write by name, to do as these words do."""
+    named = named_brackets(written) | {"(", ")"}
+    return "".join(bracket for bracket in NAMES if bracket in named)
+
+
 def unname_brackets(word: str) -> str:
     return _NAME.sub(lambda match: _BRACKETS[match[0]], word)
 
@@ -62,3 +68,43 @@ def escape_spaces(word: str) -> str:
 def unescape_codes(written: str) -> str:
     """Undo `escape_label` or `escape_spaces`."""
     return _CODE.sub(lambda match: chr(int(match[1], 16)), written) if "-U+" in written else written
+
+
+def escape_field(text: str, reserved: str = "") -> str:
+    """Spell a word or label for a format that gives the `reserved` characters a meaning."""
+    text = escape_spaces(text)
+    return text.translate({ord(character): code(character) for character in reserved}) if reserved else text
+
+
+def needs_escapes(text: str) -> bool:
+    return _UNSAFE_IN_WORD.search(text) is not None
+
+
+# A dialect looks for hyphens and plus signs, and must not find those of `-LRB-` or `-U+0020-`. So it is shown
+# each of these as a zero byte, which no file holds, and four letters.
+_MASK = re.compile(r"\0([0-9A-F]{4}|[LR][RSC]B_)")
+
+
+def mask(written: str, names: bool = True) -> str:
+    if "-" not in written:
+        return written
+    pattern = _NAME_OR_CODE if names else _CODE
+    return pattern.sub(lambda match: "\0" + (match[1] or match[0][1:4] + "_"), written)
+
+
+def mask_signs(masked: str) -> str:
+    """Mask the first character, and all others but letters and digits, so that none has a meaning."""
+    pattern = rf"({_MASK.pattern})|\A[\x00-\uffff]|(?=[\x00-\uffff])[\W_]"
+    return re.sub(pattern, lambda match: match[1] or f"\0{ord(match[0]):04X}", masked)
+
+
+def masks_as_characters(masked: str) -> str:
+    if "\0" not in masked:
+        return masked
+    return _MASK.sub(lambda match: _BRACKETS.get(f"-{match[1][:3]}-") or chr(int(match[1], 16)), masked)
+
+
+def masks_as_escapes(masked: str) -> str:
+    if "\0" not in masked:
+        return masked
+    return _MASK.sub(lambda match: f"-{match[1][:3]}-" if match[1][3] == "_" else f"-U+{match[1]}-", masked)

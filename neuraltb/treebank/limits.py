@@ -15,3 +15,8 @@ def check_size(nodes: int, depth: int, location: Location) -> None:
         raise InputError(
             f"the tree is past the limit of {MAX_WORDS:,} words or {MAX_NODES:,} nodes", location
         )
+
+
+def check_length(words: int, location: Location | None) -> None:
+    if words > MAX_WORDS:
+        raise InputError(f"the sentence has {words:,} words, and the limit is {MAX_WORDS:,}", location)

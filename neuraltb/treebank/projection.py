@@ -55,3 +55,8 @@ def projections(heads: Sequence[int]) -> list[tuple[int, int]]:
             last[word] = last[last[word] + 1]
         size[heads[word - 1]] += size[word]
     return [(first[word] - 1, last[word]) for word in range(1, len(order))]
+
+
+def is_projective(heads: Sequence[int]) -> bool:
+    spans = [(0, len(heads)), *projections(heads)]
+    return all(spans[head][0] <= word < spans[head][1] for word, head in enumerate(heads))

@@ -1,70 +1,108 @@
 """Whatever a user gives as a treebank or as sentences, read and checked."""
 
+import gc
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias, cast
 
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import display_name
+from neuraltb.treebank.choice import FormatChoice
 from neuraltb.treebank.collection import Treebank
 from neuraltb.treebank.documents import Document, documents_at
-from neuraltb.treebank.formats import auto, conll, greynir, historical, nltk, penn, text, tsinghua
+from neuraltb.treebank.doubts import Doubts
+from neuraltb.treebank.formats import nltk, text
 from neuraltb.treebank.formats import raw as running_text
-from neuraltb.treebank.limits import MAX_WORDS
+from neuraltb.treebank.formats.format import Remark
+from neuraltb.treebank.formats.table import FORMATS
+from neuraltb.treebank.limits import check_length
 from neuraltb.treebank.sentence import Sentence, Text
 from neuraltb.treebank.tree import Tree
 
 TreebankLike: TypeAlias = str | os.PathLike[str] | Iterable[Any]
 """A file, a folder, `-` for standard input, a `Treebank`, or a list of our trees or NLTK's."""
 
-_Item: TypeAlias = Sentence | Text | InputError
+_Item: TypeAlias = Sentence | Text | InputError | Remark
 
 
-def read(source: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False) -> Treebank[Sentence]:
+def read(
+    source: TreebankLike,
+    *,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+    format: str | FormatChoice | None = None,
+) -> Treebank[Sentence]:
     """Read a treebank in any format that we know, told by its content.
 
     Args:
         source: A file, a folder, `-` for standard input, a `Treebank`, or a list of our trees or NLTK's.
         encoding: The encoding of files that are not Unicode. By default it is worked out, where it can be.
         skip_bad: Name each damaged sentence and go on, instead of raising `InputError` at the first.
+        format: A name from docs/formats.md, where the content does not tell it rightly.
     """
-    name, format, items = _opened(source, encoding, skip_bad)
-    sentences = list(_checked(items, name, skip_bad))
+    name, found, items = _opened(source, encoding, skip_bad, format)
+    with _no_garbage_collection():
+        sentences = list(_checked(items, name, skip_bad, _doubts(source, format)))
     if isinstance(source, Treebank) and len(sentences) == len(source):
         return source
-    return Treebank(cast(list[Sentence], sentences), format, name)
+    return Treebank(cast(list[Sentence], sentences), found, name)
 
 
-def each_tree(source: TreebankLike, *, encoding: str | None, skip_bad: bool) -> Iterator[Sentence]:
+def each_tree(
+    source: TreebankLike, *, encoding: str | None, skip_bad: bool, format: str | FormatChoice | None = None
+) -> Iterator[Sentence]:
     """As `read`, a sentence at a time."""
-    name, _, items = _opened(source, encoding, skip_bad)
-    return cast(Iterator[Sentence], _checked(items, name, skip_bad))
+    name, _, items = _opened(source, encoding, skip_bad, format)
+    return cast(Iterator[Sentence], _checked(items, name, skip_bad, _doubts(source, format)))
+
+
+def read_by_file(
+    path: str | os.PathLike[str], *, encoding: str | None, skip_bad: bool, format: str | None
+) -> list[tuple[Document, list[Sentence]]]:
+    """Read a folder that may hold brackets and dependencies both. Empty files are among those given."""
+    documents = documents_at(path, encoding, skip_bad, FormatChoice.of(format), any_kind=True)
+    files: dict[str, list[Sentence]] = {document.name: [] for document in documents}
+    items = _items(documents, display_name(path), words_suffice=False)
+    for sentence in _checked(items, display_name(path), skip_bad, _doubts(path, format)):
+        assert sentence.location and not isinstance(sentence, Text)
+        files[sentence.location.file].append(sentence)
+    return [(document, files[document.name]) for document in documents]
+
+
+def read_string(content: str, name: str, format: str = "brackets") -> list[Sentence]:
+    """Read text that is in memory, in a known format."""
+    items = Document(name, content, FORMATS[format]).items(words_suffice=False)
+    return cast(list[Sentence], list(_checked(items, None, skip_bad=False)))
 
 
 def _opened(
-    source: TreebankLike, encoding: str | None, skip_bad: bool
+    source: TreebankLike, encoding: str | None, skip_bad: bool, format: str | FormatChoice | None
 ) -> tuple[str, str | None, Iterator[_Item]]:
     """Its name, its format if it has one, and its sentences."""
+    choice = FormatChoice.of(format)
     if not isinstance(source, str | os.PathLike):
         given = (_given_tree(*each) for each in _numbered(source, "tree"))
-        return (
-            (source.name, source.format, given)
-            if isinstance(source, Treebank)
-            else ("the given trees", None, given)
-        )
+        if isinstance(source, Treebank):
+            return source.name, source.format, given
+        return "the given trees", None, given
     name = display_name(source)
-    documents = documents_at(source, encoding, skip_bad, text_too=False)
-    formats, items = zip(*_read_documents(documents, name), strict=True) if documents else ((), ())
-    return name, formats[0] if len(set(formats)) == 1 else None, (item for each in items for item in each)
+    documents = documents_at(source, encoding, skip_bad, choice)
+    formats = {document.format.shown_name for document in documents if document.format}
+    return name, formats.pop() if len(formats) == 1 else None, _items(documents, name, words_suffice=False)
 
 
 def read_trees(
-    source: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False
+    source: TreebankLike,
+    *,
+    encoding: str | None = None,
+    skip_bad: bool = False,
+    format: str | FormatChoice | None = None,
 ) -> Treebank[Tree]:
     """Read as `read` does, where only bracketed trees will do."""
-    treebank = read(source, encoding=encoding, skip_bad=skip_bad)
+    treebank = read(source, encoding=encoding, skip_bad=skip_bad, format=format)
     if not all(isinstance(sentence, Tree) for sentence in treebank):
         raise InputError(
             "bracketed trees are needed here, and these are dependencies", Location(treebank.name)
@@ -83,6 +121,7 @@ def each_sentence(
     language: str = "en",
     encoding: str | None = None,
     skip_bad: bool = False,
+    format: str | FormatChoice | None = None,
 ) -> Iterator[Sentence | Text]:
     """Read sentences to parse: a tokenised one on each line, any treebank, or a list of lists of words.
 
@@ -108,64 +147,72 @@ def each_sentence(
         )
         return _checked(items, None, skip_bad)
     name = display_name(source)
-    documents = documents_at(source, encoding, skip_bad, text_too=True)
-    if any(document.format != "text" for document in documents):
-        items = (item for _, each in _read_documents(documents, name, words_suffice=True) for item in each)
+    documents = documents_at(source, encoding, skip_bad, FormatChoice.of(format), text_too=True)
+    if any(document.format for document in documents):
+        items = _items(documents, name, words_suffice=True)
     else:
         items = (item for document in documents for item in read_text(document.text, document.name))
-    return _checked(items, name, skip_bad)
+    return _checked(items, name, skip_bad, None if raw else _doubts(source, format))
 
 
-def _read_documents(
-    documents: list[Document], name: str, words_suffice: bool = False
-) -> Iterator[tuple[str, Iterator[_Item]]]:
-    """Give each file's format or dialect, and its sentences. A dialect's rule is announced once."""
-    signs = [historical.evidence(each.text if each.format == "brackets" else "") for each in documents]
-    all_signs = sum(signs, Counter[str]())
-    rules: Counter[str] = Counter()
-    for (file, content, format), own_signs in zip(documents, signs, strict=True):
-        if format == "conllu":
-            yield conll.version(content), conll.read(content, file, words_suffice)
-        elif format == "auto":
-            yield format, auto.read(content, file)
-        elif format == "tsinghua":
-            yield format, tsinghua.read(content, file)
-        elif greynir.recognise(content):
-            rules[greynir.RULE] += 1
-            yield "greynir", greynir.read(content, file)
-        elif historical.recognise(own_signs, all_signs):
-            lemmas = historical.has_lemmas(own_signs, all_signs)
-            rules[historical.RULE_WITH_LEMMAS if lemmas else historical.RULE] += 1
-            yield "historical", historical.read(content, file, lemmas)
-        else:
-            yield format, penn.read(content, file)
+def _items(documents: list[Document], name: str, words_suffice: bool) -> Iterator[_Item]:
+    """Each file's sentences. A rule that decides what is a word is announced once."""
+    rules = Counter(each.format.rule for each in documents if each.format and each.format.rule)
     for rule, files in rules.items():
         say(
             f"{name}: {rule}"
             if files == len(documents)
             else f"{name}: {files} of {len(documents)} files {rule}"
         )
+    return (item for document in documents for item in document.items(words_suffice))
 
 
-def _checked(items: Iterable[_Item], name: str | None, skip_bad: bool) -> Iterator[Sentence | Text]:
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Python would search a growing treebank for garbage again and again, and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _doubts(source: TreebankLike, format: str | FormatChoice | None) -> Doubts | None:
+    if not isinstance(source, str | os.PathLike):
+        return None
+    return Doubts(display_name(source), is_format_given=bool(FormatChoice.of(format).name_for(source)))
+
+
+def _checked(
+    items: Iterable[_Item], name: str | None, skip_bad: bool, doubts: Doubts | None = None
+) -> Iterator[Sentence | Text]:
     """Raise or list the errors among the items. A source with a `name` must hold a sentence."""
     skipped = words = 0
     for item in items:
-        if isinstance(item, InputError):
-            error = item
-        elif len(item.words) > MAX_WORDS:
-            cause = f"the sentence has {len(item.words):,} words, and the limit is {MAX_WORDS:,}"
-            error = InputError(cause, item.location)
+        if isinstance(item, Remark):
+            if doubts:
+                doubts.note(item)
+            continue
+        try:
+            if isinstance(item, InputError):
+                raise item
+            check_length(len(item.words), item.location)
+        except InputError as error:
+            if not skip_bad:
+                raise
+            say(f"Skipped {error}")
+            skipped += 1
+            if isinstance(item, Text):
+                yield Text((), location=item.location)
         else:
             words += len(item.words)
+            if doubts:
+                doubts.see(item)
             yield item
-            continue
-        if not skip_bad:
-            raise error
-        say(f"Skipped {error}")
-        skipped += 1
-        if isinstance(item, Text):
-            yield Text((), location=item.location)
+    if doubts:
+        doubts.finish()
     if name and not words:
         raise InputError(
             "every sentence was skipped" if skipped else "there are no sentences", Location(name)

@@ -8,22 +8,18 @@ from array import array
 from collections.abc import Iterable, Sequence
 from copy import copy
 from tempfile import SpooledTemporaryFile
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
-from neuraltb.errors import InputError, Location
-from neuraltb.treebank.dependency import DependencyTree
+from neuraltb.errors import InputError
 from neuraltb.treebank.sentence import Sentence, Text
-from neuraltb.treebank.tree import Bracket, Tree
+from neuraltb.treebank.serial import from_plain, to_plain
 
 S = TypeVar("S", bound=Sentence | Text, covariant=True)
 IN_MEMORY_BYTES = 16 * 2**20
 
-_KINDS: tuple[Any, ...] = (Text, Tree, DependencyTree)
-_COLUMNS = (("words",), ("words", "tags", "brackets"), ("words", "tags", "heads", "relations", "fine_tags"))
-
 
 class Spool(Sequence[S]):
-    """It keeps what parsing and converting read, so not traces, lemmas or features. Slices share its file."""
+    """Slices share its file."""
 
     def __init__(self, sentences: Iterable[S]) -> None:
         self._file = SpooledTemporaryFile(IN_MEMORY_BYTES)  # noqa: SIM115 (it lives as long as the spool)
@@ -32,7 +28,7 @@ class Spool(Sequence[S]):
         for sentence in sentences:
             self._offsets.append(self._file.tell())
             try:
-                self._file.write(_packed(sentence))
+                self._file.write(json.dumps(to_plain(sentence)).encode() + b"\n")
             except OSError as error:
                 cause = f"a long input waits in a temporary file, which failed ({error.strerror}): set TMPDIR"
                 raise InputError(cause, sentence.location) from error
@@ -50,18 +46,4 @@ class Spool(Sequence[S]):
             part._offsets, part._owner = self._offsets[index], self
             return part
         self._file.seek(self._offsets[index])
-        return _unpacked(self._file.readline())
-
-
-def _packed(sentence: Sentence | Text) -> bytes:
-    kind = next(number for number, each in enumerate(_KINDS) if isinstance(sentence, each))
-    columns = [getattr(sentence, name) for name in _COLUMNS[kind]]
-    return json.dumps([kind, sentence.id, sentence.comments, sentence.location, *columns]).encode() + b"\n"
-
-
-def _unpacked(line: bytes) -> Any:
-    kind, name, comments, location, *columns = json.loads(line)
-    if _KINDS[kind] is Tree:
-        columns[-1] = map(Bracket._make, columns[-1])
-    identity = {"id": name, "comments": tuple(comments), "location": location and Location(*location)}
-    return _KINDS[kind](*map(tuple, columns), **identity)
+        return cast(S, from_plain(json.loads(self._file.readline())))

@@ -7,8 +7,9 @@ from typing import Any
 from neuraltb.treebank.ccg import is_derivation, steps_allowed
 from neuraltb.treebank.collection import Treebank
 from neuraltb.treebank.dependency import DependencyTree
-from neuraltb.treebank.labels import category
-from neuraltb.treebank.projection import projections
+from neuraltb.treebank.labels import category, functions
+from neuraltb.treebank.node import EMPTY
+from neuraltb.treebank.projection import is_projective
 from neuraltb.treebank.tree import Tree
 
 
@@ -19,8 +20,10 @@ def summarise(treebank: Treebank[Any]) -> dict[str, Any]:
     dependencies = [sentence for sentence in treebank if isinstance(sentence, DependencyTree)]
     labels = [bracket.label for tree in trees for bracket in tree.brackets]
     relations = [relation for tree in dependencies for relation in tree.relations]
+    formats = {sentence.margins.format for sentence in treebank if sentence.margins} - {treebank.format}
     summary = {
         "format": treebank.format,
+        **({"dialect": ", ".join(sorted(formats))} if formats else {}),
         "files": len({sentence.location.file for sentence in treebank if sentence.location}),
         "sentences": len(treebank),
         "words": sum(lengths),
@@ -31,23 +34,20 @@ def summarise(treebank: Treebank[Any]) -> dict[str, Any]:
         "tags": _count(tag for sentence in treebank for tag in sentence.tags),
     }
     if trees:
-        parts = (part for label in labels for part in label[len(category(label)) :].split("=")[0].split("-"))
-        summary["function_tags"] = _count(part for part in parts if part and not part.isdigit())
-        summary["traces"] = sum(len(tree.traced.words) - len(tree.words) for tree in trees if tree.traced)
+        summary["function_tags"] = _count(name for label in labels for name in functions(label))
+        entries = (entry for tree in trees if tree.annotation for entry in tree.annotation.entries)
+        summary["traces"] = sum(entry.kind == EMPTY for entry in entries)
+    if crossing := sum(bool(tree.gapped_phrases()) for tree in trees):
+        summary["crossing_branches"] = crossing
     if 2 * sum(map(is_derivation, trees)) > len(trees):
         steps = [steps_allowed(tree) for tree in trees]
         summary["valid_derivations"] = sum(map(all, steps))
         summary |= {"steps": sum(map(len, steps)), "valid_steps": sum(map(sum, steps))}
     if dependencies:
-        summary["non_projective"] = sum(not _is_projective(tree) for tree in dependencies)
+        summary["non_projective"] = sum(not is_projective(tree.heads) for tree in dependencies)
         summary["several_roots"] = sum(tree.heads.count(0) > 1 for tree in dependencies)
     return summary
 
 
 def _count(names: Iterable[str]) -> dict[str, int]:
     return dict(Counter(names).most_common())
-
-
-def _is_projective(tree: DependencyTree) -> bool:
-    spans = [(0, len(tree.heads)), *projections(tree.heads)]
-    return all(spans[head][0] <= word < spans[head][1] for word, head in enumerate(tree.heads))

@@ -1,9 +1,13 @@
 """Random trees, with the words and labels that break other tools."""
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from neuraltb.treebank import Bracket, DependencyTree, Tree
+from neuraltb.treebank.annotation import Annotation
 from neuraltb.treebank.escapes import named_brackets
+from neuraltb.treebank.labels import is_wrapper
+from neuraltb.treebank.node import Entry, Node, empty_element
 
 AWKWARD_WORDS = [
     *[
@@ -92,3 +96,27 @@ def dependency_trees(draw):
         heads=draw(heads(len(sentence))),
         relations=tuple(draw(names) for _ in sentence),
     )
+
+
+@st.composite
+def whole_trees(draw):
+    """Trees with lemmas, and with empty elements or crossing branches."""
+    tree = draw(trees())
+    top = tree.top
+    plain_labels = labels.filter(lambda label: not is_wrapper(label))
+    for node in top.walk():
+        if node.is_word:
+            node.entry = node.entry._replace(lemma=draw(st.none() | words))
+        elif node is not top and is_wrapper(node.label):
+            node.entry = node.entry._replace(label=draw(plain_labels))
+    if draw(st.booleans()):
+        for word, place in zip(top.words(), draw(st.permutations(range(len(tree.words)))), strict=True):
+            word.start = place
+    else:
+        for phrase in draw(st.lists(st.sampled_from([n for n in top.walk() if n.is_phrase]), max_size=2)):
+            empty = Node(empty_element(draw(st.sampled_from(["*", "*T*-1", "0", "*pro*", "PRO"]))))
+            holder = Node(Entry("phrase", draw(plain_labels)), [empty])
+            phrase.add(draw(st.sampled_from([empty, holder])), draw(st.integers(0, len(phrase.children))))
+    tags = [node.label for node in top.walk() if node.is_word]
+    assume("-NONE-" not in tags)
+    return Tree.of(Annotation.of(top, by_start=True), root=tree.root, escapes=tree.escapes)

@@ -15,9 +15,9 @@ from neuraltb.model.network.source_features import SourceBatch, source_batch
 from neuraltb.model.network.spelling import Lexicon, SpellingBatch
 from neuraltb.model.network.subwords import SubwordBatch, Subwords
 from neuraltb.model.network.vocabulary import Vocabulary
-from neuraltb.model.scheme import Scheme, category_chains, plain_tag
+from neuraltb.model.scheme import Scheme, category_chains
 from neuraltb.treebank import Tree
-from neuraltb.treebank.labels import without_indices
+from neuraltb.treebank.labels import plain_tag, without_indices
 
 TOKENS_A_SPAN = 1 / 100  # What a span costs in a batch's budget, so that long sentences come in fewer.
 WIDTH_CLASSES = 12

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from neuraltb.guidance.geometry import NO_UNIT, Geometry, first_bare_words, geometry, lowest_nodes
 from neuraltb.treebank import Tree, without_indices
+from neuraltb.treebank.brackets import Bracket, nesting
 
 Names = tuple[str, ...]
 
@@ -29,15 +30,10 @@ def word_features(source: Tree) -> tuple[list[Names], list[int]]:
     bare_words = first_bare_words(bounds, length)
     opened: list[list[int]] = [[] for _ in range(length)]
     closed: list[list[int]] = [[] for _ in range(length)]
-    parents, open_nodes = [], list[int]()
+    parents = [*nesting([Bracket(*span, "") for span in bounds], length).of_brackets, NO_UNIT]
     for node, (start, end) in enumerate(bounds):
-        while open_nodes and bounds[open_nodes[-1]][1] <= start:
-            open_nodes.pop()
-        parents.append(open_nodes[-1] if open_nodes else NO_UNIT)
-        open_nodes.append(node)
         opened[start].append(node)
         closed[end - 1].append(node)
-    parents.append(NO_UNIT)
 
     features, heads, tags = [], [], source.tags
     for word, lowest in enumerate(lowest_nodes(bounds, length)):

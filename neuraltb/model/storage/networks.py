@@ -73,6 +73,7 @@ def read_network(folder: Path, manifest: dict[str, Any]) -> SpanNetwork:
                 stored["root"],
                 stored["escapes"],
                 stored["binary"],
+                stored.get("format", "brackets"),
             ),
             Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
             encoder.subwords if encoder else None,

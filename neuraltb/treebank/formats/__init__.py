@@ -1,1 +1,1 @@
-"""One file a format. A reader yields each sentence, or the `InputError` that stands in its place."""
+"""One file a format, and `table.py`, which lists them."""

@@ -8,89 +8,103 @@ A word's tag is its lexical category. Fields are parted by white space alone, so
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import lru_cache
 
 from neuraltb.errors import InputError, Location
+from neuraltb.treebank.annotation import WRAPPER
 from neuraltb.treebank.ccg import head_child
-from neuraltb.treebank.escapes import escape_spaces, escape_word
+from neuraltb.treebank.contents import Content
+from neuraltb.treebank.escapes import escape_spaces, escape_word, escapes_in, unescape_codes, unescape_word
 from neuraltb.treebank.formats import comments
-from neuraltb.treebank.formats.nodes import NEVER_CLOSED, ONE_TOO_MANY, Node, flatten, nest
+from neuraltb.treebank.formats.format import (
+    NEVER_CLOSED,
+    ONE_TOO_MANY,
+    Format,
+    Found,
+    Lines,
+    Outgoing,
+    tree_of,
+)
 from neuraltb.treebank.limits import check_size
+from neuraltb.treebank.node import PHRASE, WORD, Entry, Node
 from neuraltb.treebank.tree import Tree
 
-OPENING = re.compile(r"(?:ID=[^\n]*+\s*+){0,50}\(<[TL]\s|ID=[^\n]*+\s*+[^\n]{0,2000}?<[TL]\s")
 _TOKEN = re.compile(
-    r"""\s*+ (?: \(<T \s++ (?P<label>\S++) (?:\s++\S++)??
+    r"""(\s*+) ( \(<T \s++ (?P<label>\S++) (?:\s++(?P<rule>\S++))??
           \s++ (?P<head>\d{1,9}) \s++ (?P<count>\d{1,9}) \s*+ >
-        | \(<L [ \t]++ (?P<category>\S++) [ \t]++
-          (?: (?:\S++[ \t]++){2} (?P<word>\S++) [ \t]++ \S+? >\)
-            | (?P<word_first>\S++) [ \t]++ (?:\S++[ \t]++){4} \S+? >\) )
+        | \(<L [ \t]++ \S++ [ \t]++ (?: (?:\S++[ \t]++){3} | (?:\S++[ \t]++){5} ) \S+? >\)
         | (?P<close>\)) )""",
     re.ASCII | re.VERBOSE,
 )
-_HEADER = re.compile(r"ID=([^\s,]*).*")
+_HEADER = re.compile(r"ID=((?:[^\s,]|,(?=\S))*).*")
 _NEXT_SENTENCE = re.compile(r"^(?=ID=|#)", re.MULTILINE)
 _NEXT_LINE = re.compile(r"^(?=ID=|#|\(<)", re.MULTILINE)
 _NOT_SPACE = re.compile(r"\S")
 _NO_TAG, _NO_CATEGORY = "POS", "X"
+# The fields of a leaf after its category, in CCGbank's form and in the one that names each rule.
+_LEAF_FIELDS = {
+    4: ("pos", "original_pos", "word", "indexed_category"),
+    6: ("word", "lemma", "pos", "chunk", "entity", "indexed_category"),
+}
 
 
-def read(text: str, file: str) -> Iterator[Tree | InputError]:
-    position, counted, line, end = 0, 0, 1, 0
+def read(text: str, file: str) -> Iterator[Found]:
+    position, end, lines = 0, 0, Lines(text, file)
     above: list[str] = []
-    header: tuple[str, Location] | None = None
+    header: re.Match[str] | None = None
     while found := _NOT_SPACE.search(text, position):
         start = found.start()
-        line += text.count("\n", counted, start)
-        counted, where = start, Location(file, line)
         if aside := _HEADER.match(text, start) or comments.ASIDE.match(text, start):
             if aside.re is _HEADER:
-                yield from _unanswered(header)
-                header = aside[1], where
-            above.append(aside[0])
+                yield from _unanswered(header, lines)
+                header = aside
+            above += [aside[0]] if aside[0].startswith("#") else []
             position = aside.end()
             continue
         if start >= end:
             end = _next(_NEXT_SENTENCE, text, start)
+        where = lines.at(start)
         try:
-            top, position = _scan(text, start, end, where)
-            name, notes = comments.read(each for each in above if each.startswith("#"))
-            written = "\n".join([*above, text[start:position]])
-            yield replace(flatten(top, where), id=header[0] if header else name, comments=notes, auto=written)
+            top, spacing, position = _scan(text, start, end, where)
+            name, notes = comments.read(above)
+            escapes = escapes_in(text[start:position])
+            tree = tree_of(top, where, id=header[1] if header else name, comments=notes, escapes=escapes)
+            yield Found(tree, start, position, () if set(spacing) <= {" "} else spacing)
         except InputError as error:
-            yield error
             position = end if header else _next(_NEXT_LINE, text, start)
+            yield Found(error, header.start() if header else start, position)
         above, header = [], None
-    yield from _unanswered(header)
+    yield from _unanswered(header, lines)
 
 
-def spell(tree: Tree, number: int) -> str:
-    """A derivation that was read is written as it was. Any other gets heads by rule, and placeholder tags."""
-    if tree.auto is not None:
-        return tree.auto
-    name = re.sub(r"[\s,]", "_", tree.id or str(number))
-    pieces = []
-    waiting: list[Node | None] = [nest(tree, _NO_CATEGORY)] if tree.words else []
-    while waiting:
-        node = waiting.pop()
-        if node is None:
-            pieces.append(")")
-            continue
-        label = escape_spaces(node.label).replace(">)", "-U+003E-)") or _NO_CATEGORY
-        if node.words:
-            pieces.append(
-                f"(<L {label} {_NO_TAG} {_NO_TAG} {escape_word(node.words[0], tree.escapes)} {label}>)"
-            )
-        else:
-            head = head_child([child.label for child in node.children])
-            pieces.append(f"(<T {label} {head} {len(node.children)}>")
-            waiting += [None, *reversed(node.children)]
-    return f"ID={name} PARSER=NeuralTB NUMPARSE={int(bool(pieces))}\n{' '.join(pieces)}"
+def spell(outgoing: Outgoing) -> str:
+    """A tree from another format gets heads by rule, and placeholders for the parts of speech."""
+    tree, top = outgoing.sentence, outgoing.top
+    assert isinstance(tree, Tree)
+    if len(top.children) == 1 and top.entry.written is None:
+        top = top.children[0]
+    pieces = [
+        node.entry.written or _spelled(node, tree.escapes) if is_opening else ")"
+        for node, is_opening in (top.tour() if tree.words else ())
+    ]
+    if not outgoing.as_read:
+        name = re.sub(r"\s|,$", "_", tree.id or str(outgoing.number))
+        return f"ID={name} PARSER=NeuralTB NUMPARSE={int(bool(pieces))}\n{' '.join(pieces)}"
+    spacing = tree.margins.spacing if tree.margins else ()
+    gaps = spacing if len(spacing) == len(pieces) - 1 else " " * (len(pieces) - 1)
+    return "".join(gap + piece for gap, piece in zip(("", *gaps), pieces, strict=True))
 
 
-def _scan(text: str, start: int, end: int, where: Location) -> tuple[Node, int]:
-    """Read the derivation that opens at `start`, and find where it ends, with any spaces after it."""
-    outside = Node("")
+def _spelled(node: Node, escapes: str) -> str:
+    label = escape_spaces(node.label).replace(">)", "-U+003E-)") or _NO_CATEGORY
+    if node.is_word:
+        return f"(<L {label} {_NO_TAG} {_NO_TAG} {escape_word(node.form, escapes)} {label}>)"
+    return f"(<T {label} {head_child([child.label for child in node.children])} {len(node.children)}>"
+
+
+def _scan(text: str, start: int, end: int, where: Location) -> tuple[Node, tuple[str, ...], int]:
+    """Read the derivation that opens at `start`. Also give the white space between its nodes, and its end."""
+    outside, spacing = Node(WRAPPER), []
     path = [(outside, 1)]
     position, nodes = start, 0
     while len(path) > 1 or not outside.children:
@@ -100,6 +114,7 @@ def _scan(text: str, start: int, end: int, where: Location) -> tuple[Node, int]:
                 f"this is not a node of a CCG derivation: {rest!r}" if rest else NEVER_CLOSED, where
             )
         position = token.end()
+        spacing.append(token[1])
         parent, count = path[-1]
         if token["close"]:
             if parent is outside:
@@ -108,21 +123,31 @@ def _scan(text: str, start: int, end: int, where: Location) -> tuple[Node, int]:
                 cause = f"{parent.label} says that it has {count} children, and has {len(parent.children)}"
                 raise InputError(cause, where)
             path.pop()
-        elif token["category"]:
-            parent.children.append(Node(token["category"], [token["word"] or token["word_first"]]))
+            continue
+        if not token["label"]:
+            parent.add(Node(_leaf(token[2])))
         else:
-            if int(token["head"]) >= int(token["count"]):
+            # Some tools give a node with one child the head 1, which can only mean that child.
+            if int(token["head"]) >= max(int(token["count"]), 2):
                 cause = f"{token['label']} has the head {token['head']}, of {token['count']} children"
                 raise InputError(f"{cause} that are counted from 0", where)
-            parent.children.append(node := Node(token["label"]))
-            path.append((node, int(token["count"])))
-        nodes += not token["close"]
+            features = (("head", token["head"]), *[("rule", token["rule"])] * bool(token["rule"]))
+            entry = Entry(PHRASE, unescape_codes(token["label"]), features=features, written=token[2])
+            path.append((parent.add(Node(entry)), int(token["count"])))
+        nodes += 1
         check_size(nodes, len(path) - 1, where)
-    while text[position : position + 1] in (" ", "\t"):
-        position += 1
-    if text[position : position + 1] == ")":
+    if re.compile(r"[ \t]*\)").match(text, position):
         raise InputError(ONE_TOO_MANY, where)
-    return outside.children[0], position
+    return outside, tuple(spacing[1:]), position
+
+
+@lru_cache(maxsize=2**16)
+def _leaf(written: str) -> Entry:
+    category, *rest = re.findall(r"\S+", written[3:-2], re.ASCII)
+    named = dict(zip(_LEAF_FIELDS[len(rest)], rest, strict=True))
+    word, lemma = unescape_word(named.pop("word")), named.pop("lemma", None)
+    features = tuple(pair for pair in named.items() if pair[1] not in (_NO_TAG, category))
+    return Entry(WORD, unescape_codes(category), word, lemma, features, written=written)
 
 
 def _next(pattern: re.Pattern[str], text: str, start: int) -> int:
@@ -130,6 +155,19 @@ def _next(pattern: re.Pattern[str], text: str, start: int) -> int:
     return found.start() if found else len(text)
 
 
-def _unanswered(header: tuple[str, Location] | None) -> Iterator[InputError]:
+def _unanswered(header: re.Match[str] | None, lines: Lines) -> Iterator[Found]:
     if header:
-        yield InputError(f"sentence {header[0]} has no derivation", header[1])
+        error = InputError(f"sentence {header[1]} has no derivation", lines.at(header.start()))
+        yield Found(error, *header.span())
+
+
+FORMAT = Format(
+    name="auto",
+    title="CCGbank, C&C, EasyCCG and depccg",
+    example="(<L N NNS NNS Owls N>)",
+    suffix=".auto",
+    shape="derivation",
+    read=read,
+    spell=spell,
+    keeps=Content.SYNTAX | Content.TAGS | Content.IDS,
+)

@@ -9,6 +9,8 @@ from neuraltb import InputError
 from neuraltb.treebank import Bracket, category
 from neuraltb.treebank.ccg import allows, head_child
 from neuraltb.treebank.formats import auto
+from neuraltb.treebank.reading import read_string
+from neuraltb.treebank.writing import spelled as as_text
 from tests.ccg import derivation
 from tests.tiny import DEV, QUICK, TARGET
 
@@ -56,13 +58,16 @@ def test_what_other_tools_write_is_written_back_as_it_was(tmp_path, tool, word):
 def test_a_tree_without_heads_or_tags_is_read_back(seed, words):
     tree = derivation(random.Random(seed))
     spelled = tuple((words * len(tree.words))[: len(tree.words)])
-    [again] = auto.read(auto.spell(neuraltb.Tree(spelled, tree.tags, tree.brackets), 1), "test")
+    [again] = read_string(
+        "".join(as_text([neuraltb.Tree(spelled, tree.tags, tree.brackets)], "auto")), "test", "auto"
+    )
     assert (again.words, again.tags, again.brackets) == (spelled, tree.tags, tree.brackets)
 
 
 @given(st.integers(0, len(CCGBANK)), st.integers(0, 9), st.text("()<>TL 012\nID=", max_size=4))
 def test_any_damage_gives_trees_or_our_own_error(place, cut, added):
-    items = list(auto.read(CCGBANK[:place] + added + CCGBANK[place + cut :] + "\n" + CCGBANK, "test"))
+    text = CCGBANK[:place] + added + CCGBANK[place + cut :] + "\n" + CCGBANK
+    items = [found.item for found in auto.read(text, "test")]
     assert all(isinstance(item, neuraltb.Tree | InputError) for item in items)
     assert items[-1].words == ("Owls", "hunt", "mice", ".")
 
@@ -73,7 +78,7 @@ def test_any_damage_gives_trees_or_our_own_error(place, cut, added):
         ("ID=2\n(<T S 0 1> (<L N X X a N>)\n", "in:4: unbalanced brackets.*never closed"),
         ("ID=2\n(<T S 0 1> (<L N X X a N>) ) )\n", "in:4: unbalanced brackets.*too many"),
         ("ID=2\n(<T S 0 2> (<L N X X a N>) )\n", "in:4: S says that it has 2 children, and has 1"),
-        ("ID=2\n(<T S 1 1> (<L N X X a N>) )\n", "in:4: S has the head 1"),
+        ("ID=2\n(<T S 2 1> (<L N X X a N>) )\n", "in:4: S has the head 2"),
         ("ID=2\n(<T S 0 1> (<L N a>) )\n", "in:4: this is not a node"),
         ("ID=2\n\n", "in:3: sentence 2 has no derivation"),
         ("ID=2\n" + "(<T S 0 1> " * 6000 + "\n", "in:4: the tree is nested deeper"),

@@ -78,7 +78,7 @@ def test_brackets_left_unescaped_and_several_words_under_a_tag(lines):
         ("()", "empty"),
         ("(())", "empty"),
         ("( (S (-NONE- *)))", "empty"),
-        ("(S (N f(x)))", "'f' has no tag"),
+        ("(S (N f (X x)))", "'f' has no tag"),
         ("Owls hunt", "text outside any tree"),
     ],
 )

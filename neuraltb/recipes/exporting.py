@@ -1,0 +1,65 @@
+"""The job of `export`: write a treebank in another format, and say what that format could not hold."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from neuraltb.console import say
+from neuraltb.errors import InputError, Location
+from neuraltb.files import check_output, display_name
+from neuraltb.recipes.loading import load_head_finder
+from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read
+from neuraltb.treebank.folders import by_file, is_folder_output, needs_comments_for_ids, write_folder
+from neuraltb.treebank.reading import read_by_file
+from neuraltb.treebank.writing import SAME, dropped, format_to_write
+
+
+def export_treebank(
+    treebank: TreebankLike, out: str | os.PathLike[str], to: str, heads: Any, comments: bool, **reading: Any
+) -> None:
+    """The arguments are those of `neuraltb.export`."""
+    is_folder = is_folder_output(out)
+    check_output(out, [treebank, heads], folder=is_folder)
+    format = format_to_write(to, [])
+    if heads is not None and not (format and format.has_dependencies):
+        raise InputError(f"heads make dependencies, so they go with conllu, not {to}")
+    comments = comments or (is_folder and to != SAME and needs_comments_for_ids(format))
+    empty: list[tuple[str, str]] = []
+    if is_folder and isinstance(treebank, str | os.PathLike):
+        name, read_files = display_name(treebank), read_by_file(treebank, **reading)
+        files = [(document.name, sentences) for document, sentences in read_files if sentences]
+        # With --skip-bad, a file that has no sentences may be one of damage alone.
+        is_copied = to == SAME and not reading["skip_bad"]
+        empty = [(each.name, each.text * is_copied) for each, sentences in read_files if not sentences]
+    else:
+        whole = read(treebank, **reading)
+        name, files = whole.name, list(by_file(whole)) if is_folder else [(whole.name, list(whole))]
+    finder = None if heads is None else load_head_finder(heads, reading["encoding"])
+    lost, written = Counter[str](), list[tuple[str, Sequence[Sentence]]]()
+    for file, given in files:
+        written.append(
+            (file, [finder.dependencies(_as_tree(each, name)) for each in given] if finder else given)
+        )
+        lost += dropped(given, written[-1][1], to, comments)
+    if is_folder:
+        write_folder(out, name, [*written, *empty], to, comments)
+    else:
+        Treebank(written[0][1]).write(out, to, comments)
+    if lost:
+        counts = ", ".join(f"{kind} ({count:,})" for kind, count in lost.items())
+        hint = " --comments keeps ids and comments." if _comments_would_help(lost, to, comments) else ""
+        say(f"The format {to} dropped, from so many sentences: {counts}.{hint}")
+
+
+def _as_tree(sentence: Sentence, name: str) -> Tree:
+    if not isinstance(sentence, Tree):
+        raise InputError("bracketed trees are needed here, and these are dependencies", Location(name))
+    return sentence
+
+
+def _comments_would_help(lost: Counter[str], to: str, comments: bool) -> bool:
+    format = format_to_write(to, [])
+    return (
+        not comments and format is not None and any(name in lost for name in format.keeps_in_comments.names)
+    )

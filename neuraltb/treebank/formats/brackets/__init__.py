@@ -1,0 +1,1 @@
+"""Round brackets: one reader and one writer, and the dialects as data."""
