@@ -120,7 +120,12 @@ def test_the_notebooks_run(tmp_path, monkeypatch, name, shown, written):
 
 @pytest.mark.parametrize(
     ("name", "folder", "sizes"),
-    [("craft", "craft", (1590, 5241, 2780)), ("icepahc", "icelandic", (1500, 4671, 498))],
+    [
+        ("craft", "craft", (1590, 5241, 2780)),
+        ("icepahc", "icelandic", (1500, 4671, 498)),
+        ("old-french", "old-french", (1500, 1929, 975)),
+        ("chinese", "chinese", (1970, 2925, 975)),
+    ],
 )
 def test_the_configs_find_their_data(data, tmp_path, name, folder, sizes):
     config = ROOT / f"configs/{name}.yaml"

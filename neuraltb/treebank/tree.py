@@ -28,6 +28,8 @@ class Prediction(NamedTuple):
     confidence: float | None = None
     bracket_confidences: tuple[float, ...] = ()
     unmet: str | None = None
+    empty_confidences: tuple[tuple[float, float | None], ...] = ()
+    alignment: tuple[tuple[int, ...], ...] = ()
 
 
 _NO_PREDICTION = Prediction()
@@ -98,6 +100,7 @@ class Tree:
             if bracket_confidences is _UNCHANGED
             else tuple(bracket_confidences),
             prediction.unmet if unmet is _UNCHANGED else unmet,
+            *prediction[3:],
         )
         if prediction.bracket_confidences and len(prediction.bracket_confidences) != len(given):
             prediction = prediction._replace(bracket_confidences=())  # They were about other brackets.
@@ -135,6 +138,16 @@ class Tree:
     def unmet(self) -> str | None:
         """Why its constraints could not all hold. It was then parsed without them."""
         return self.prediction.unmet
+
+    @property
+    def empty_confidences(self) -> tuple[tuple[float, float | None], ...]:
+        """In a whole tree, for each empty element in turn, its probability and that of its link, if any."""
+        return self.prediction.empty_confidences
+
+    @property
+    def alignment(self) -> tuple[tuple[int, ...], ...]:
+        """In a whole tree, for each word, the numbers of the input's words that it was made from."""
+        return self.prediction.alignment
 
     @property
     def top(self) -> Node:

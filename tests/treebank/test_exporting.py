@@ -51,7 +51,8 @@ def test_two_files_never_become_one(saved, tmp_path, capsys):
 def test_the_command_says_what_it_dropped(tmp_path, capsys):
     neuraltb.export(SAMPLES["negra"], tmp_path / "out", to="brackets")
     assert (
-        "ids (1), lemmas (1), features (1), word functions (1), crossing branches (1), secondary edges (1). --comments"
+        "ids (1), lemmas (1), features (1), word functions (1), crossing branches (1), "
+        "secondary edges (1). --comments"
     ) in capsys.readouterr().err
     neuraltb.export(SAMPLES["negra"], tmp_path / "out", to="tiger")
     assert not capsys.readouterr().err

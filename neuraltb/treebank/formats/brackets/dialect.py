@@ -35,8 +35,7 @@ def tagged(tag: str, form: str, **details: Any) -> Entry:
 
 def plain_leaf(tag: str, text: str) -> Entries:
     """Several words under one tag each get that tag."""
-    kind = EMPTY if tag == TRACE_TAG else WORD
-    return tuple([Entry(kind, tag, word) for word in ([text] if text.isalnum() else fields(text))])
+    return tuple([tagged(tag, word) for word in ([text] if text.isalnum() else fields(text))])
 
 
 def untagged_empty(label: str, form: str) -> Entries:
