@@ -55,9 +55,11 @@ def _nodes(sentence: Span, tokens: list[Token], tree: Tree) -> dict[str, Node]:
     """White space belongs to no word, but the top node covers the whole sentence."""
     chains = {(0, len(tokens)): ()} | {(at, at + 1): () for at in range(len(tokens))} | tree.chains()
     bounds = sorted(chains, key=lambda span: (span[0], -span[1]))
-    spans = [[tokens[start].i, tokens[end - 1].i + 1] for start, end in bounds]
-    spans[0] = [sentence.start, sentence.end]
-    parents = nesting([Bracket(*span, "") for span in bounds], len(tokens)).of_brackets
+    spans = [
+        [sentence.start, sentence.end],
+        *([tokens[start].i, tokens[end - 1].i + 1] for start, end in bounds[1:]),
+    ]
+    parents = nesting([Bracket(*span, "") for span in bounds], len(tokens)).of_brackets or [TOP]
     nodes: list[Node] = []
     for (start, end), span, parent in zip(bounds, spans, parents, strict=True):
         tag = tree.tags[start] if end - start == 1 else None

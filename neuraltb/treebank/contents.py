@@ -51,7 +51,7 @@ def _of_tree(tree: Tree) -> Iterator[tuple[Content, object]]:
     entries = tree.annotation.entries if tree.annotation else ()
     yield (
         Content.NOTES,
-        any(each.kind in (NOTE, PIECE) and each.label not in ("ID", "META") for each in entries),
+        any(each.kind in (NOTE, PIECE) and each.label not in ("ID", "META", "") for each in entries),
     )
     yield Content.LEMMAS, any(each.lemma for each in entries)
     yield Content.FEATURES, any(each.features for each in entries if each.kind == WORD)

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neuraltb.chart import (
+    backends,
     best_tree,
-    decoding,
     k_best,
     log_partition,
     marginals,
@@ -25,7 +25,7 @@ from tests.chart.enumeration import all_trees, brute_marginals, labelled_trees, 
 @pytest.fixture(params=["numba", "torch"])
 def back_end(request, monkeypatch):
     if request.param == "torch":
-        monkeypatch.setattr(decoding, "_on_host", lambda scores: False)
+        monkeypatch.setattr(backends, "_on_host", lambda scores: False)
 
 
 @st.composite
@@ -125,7 +125,7 @@ def test_back_ends_agree_on_long_sentences(monkeypatch):
         return [*tensors, *(part for tree in trees for part in tree)]
 
     from_numba = results()
-    monkeypatch.setattr(decoding, "_on_host", lambda scores: False)
+    monkeypatch.setattr(backends, "_on_host", lambda scores: False)
     for one, other in zip(from_numba, results(), strict=True):
         np.testing.assert_allclose(one, other, atol=1e-9)
 

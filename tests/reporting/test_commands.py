@@ -7,8 +7,9 @@ from hypothesis import given
 
 import neuraltb
 from neuraltb.cli import main
+from neuraltb.evaluation.comparison import crossing
 from neuraltb.reporting import statistics
-from neuraltb.reporting.cases import Inspection, crossing
+from neuraltb.reporting.cases import Inspection
 from neuraltb.reporting.review import indented
 from neuraltb.treebank import Bracket
 from tests.guidance.trees import all_spans, all_trees
@@ -28,7 +29,7 @@ def test_crossing_matches_brute_force():
         wanted = [
             n for n, (a, b) in enumerate(spans) if any(a < i < b < j or i < a < j < b for i, j in nodes)
         ]
-        assert crossing(*([Bracket(*each, "") for each in part] for part in (spans, nodes)), 5) == wanted
+        assert crossing(*([Bracket(*each, "") for each in part] for part in (spans, nodes))) == wanted
 
 
 def test_the_marked_errors_are_those_that_evaluate_counts(model):

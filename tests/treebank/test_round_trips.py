@@ -33,7 +33,8 @@ def test_text_is_read_back_line_for_line(tmp_path, first, others):
     Treebank(Tree(words, ("X",) * len(words), ()) for words in [first, *others]).write(
         tmp_path / "out", to="text"
     )
-    format = "text" if first[0][0] in "([" else None  # Such a line could be a tree.
+    could_be_trees = any(set(word) & set("([") for words in [first, *others] for word in words)
+    format = "text" if could_be_trees else None
     assert [text.words for text in read_sentences(tmp_path / "out", format=format)] == [first, *others]
 
 

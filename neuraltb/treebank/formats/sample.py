@@ -25,7 +25,7 @@ _ROW = re.compile(
       | (?:[^\t\n]*+\t){6} [0-9]+ \t""",
     re.VERBOSE | re.MULTILINE,
 )
-_SQUARE = re.compile(r"(?:[0-9]+\.?\s+)?(?:[^\s/]++/\S++\s++)*\[(?:[A-Za-z][\w-]*\s|.*\S/\S+ \]$)")
+_SQUARE = re.compile(r"(?:[0-9]+\.?\s+)?(?:[^\s/]++/\S++\s++)*\[(?:[A-Za-z][\w-]*\s|.*\S/\S.* \]$)")
 _NESTED = re.compile(r"\(\s*+[^\s()]*+\s*+\(")
 _PHRASE_LABEL = re.compile(r"\(\s*+([^\s()]++)\s*+(?=\()")
 _INNERMOST = re.compile(r"\(\s*+([^\s()]++)\s*+([^()]*+)\)")

@@ -82,6 +82,8 @@ def test_what_a_format_is_said_to_keep_is_what_it_keeps(name, tmp_path):
             [sentence] = read(path)
             [again] = written_and_read([sentence], name, tmp_path, comments=True)
             had, has = contents_of(sentence), contents_of(again)
+            if name == "auto":  # It gives phrases heads of its own.
+                has &= ~Content.PHRASE_FEATURES
             if sentence.id is not None and again.id != sentence.id:
                 has &= ~Content.IDS
             assert (other, again.words, had & has) == (other, sentence.words, had & keeps)
