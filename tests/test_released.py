@@ -122,3 +122,10 @@ def test_a_run_folder_opens_and_is_run_again_without_training(here, capsys):
     assert "Reusing the converter" in messages and "Training the" not in messages
     assert neuraltb.read("run/converted.mrg") == trees
     assert before.keys() <= after.keys() and after["retrained"]["f1"] == before["retrained"]["f1"]
+
+
+def test_a_run_folder_whose_source_changed_trains_its_converter_again(here, capsys):
+    neuraltb.read("source.conllu")[:5].write("source.conllu")
+    neuraltb.run("run.yaml", "run")
+    messages = capsys.readouterr().err
+    assert "Reusing the parser" in messages and "Training the converter" in messages

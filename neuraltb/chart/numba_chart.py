@@ -26,7 +26,7 @@ def marginals(scores: np.ndarray, lengths: Sequence[int]) -> tuple[np.ndarray, n
     offsets = span_offsets(lengths)
     probabilities = np.zeros(len(scores))
     log_partitions = [
-        _inside_outside(scores[first:last], int(n), probabilities[first:last])
+        inside_outside(scores[first:last], int(n), probabilities[first:last])
         for n, first, last in zip(lengths, offsets, offsets[1:], strict=False)
     ]
     return np.array(log_partitions), probabilities
@@ -90,7 +90,7 @@ def _decay(gap: float) -> float:
 
 
 @compiled
-def _inside_outside(scores: np.ndarray, n: int, probabilities: np.ndarray) -> float:
+def inside_outside(scores: np.ndarray, n: int, probabilities: np.ndarray) -> float:
     """Fill in one sentence's marginals and return its log partition.
 
     Weights are kept as a power of e and a mantissa. That has the range of logarithms, but each of the

@@ -3,15 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from neuraltb.conversion.learned import learned_decoder
-from neuraltb.conversion.sources import convert_with
+from neuraltb.conversion.details import neighbours
+from neuraltb.conversion.learned import Ensemble
 from neuraltb.evaluation import Counts, count_brackets
 from neuraltb.guidance.geometry import NO_UNIT, geometry
 from neuraltb.model.converter import SourceProfile
 from neuraltb.model.parser import Parser
-from neuraltb.model.predictor import unguided
 from neuraltb.sampling import evenly_spaced
-from neuraltb.treebank import Sentence, Tree, as_brackets, category
+from neuraltb.treebank import Sentence, Tree, category
 
 FEWEST_TO_LEARN_FROM = 50
 SAMPLE_SENTENCES = 200
@@ -30,21 +29,23 @@ def source_profile(sources: Sequence[Tree]) -> SourceProfile:
 def doubt(parser: Parser, sources: Sequence[Sentence]) -> str | None:
     """Say why the parser's converter should not be used on `sources`, if it should not."""
     assert parser.converter is not None
-    sample = [as_brackets(each) for each in evenly_spaced(sources, SAMPLE_SENTENCES)]
+    ensemble = Ensemble.of(parser)
+    sample = [
+        next(ensemble.examples([sources[at]], *neighbours(sources, at, at + 1)))
+        for at in evenly_spaced(range(len(sources)), SAMPLE_SENTENCES)
+    ]
     profile = parser.converter.source
     if profile.trees < FEWEST_TO_LEARN_FROM:
         return f"the model saw only {profile.trees} source trees"
     known = set(profile.patterns)
-    novel = [pattern not in known for source in sample for pattern in _patterns(source)]
+    novel = [pattern not in known for each in sample if each.source for pattern in _patterns(each.source)]
     novelty = sum(novel) / max(len(novel), 1)
     if novelty > MOST_NOVELTY + profile.expected_novelty + _noise(len(novel)):
         return f"the model learned another source scheme ({novelty:.0%} of these attachments are new to it)"
 
     # Familiar labels may still mean something else. The plain parser knows how far it expects to agree with
     # the truth, and a good conversion stands in for the truth.
-    parsed, converted = (
-        convert_with(each, parser, sample) for each in (unguided(False), learned_decoder(parser))
-    )
+    parsed, converted = parser.predict(sample, False, "Checking"), ensemble.convert(sample, "Checking")
     counts = Counts.total(count_brackets(*pair, frozenset()) for pair in zip(parsed, converted, strict=True))
     expected = 100 * sum((tree.confidence or 0) * len(tree.brackets) for tree in parsed) / max(counts.gold, 1)
     if counts.f1 < expected * (1 - MOST_SHORTFALL - _noise(counts.gold)):

@@ -1,86 +1,118 @@
-"""Learned conversion: a network and a linear scorer read the source tree, and the plain parser has a say."""
+"""Learned conversion: a network and a linear scorer read the source tree, and a parser may have a vote."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import torch
 from torch import Tensor
 
 from neuraltb import chart
-from neuraltb.conversion.sources import source_trees
-from neuraltb.model.converter import EnsembleWeights
+from neuraltb.conversion.details import Words, detailed_examples
+from neuraltb.conversion.sources import source_example
+from neuraltb.model.converter import Converter, EnsembleWeights
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.network.batch import gold_nodes
 from neuraltb.model.parser import Parser
-from neuraltb.model.predictor import Decoder
+from neuraltb.model.predictor import Decoder, Predictor
 from neuraltb.sampling import evenly_spaced
 from neuraltb.training.calibration import reachable_sample
-from neuraltb.training.linear import minimise
-from neuraltb.treebank import Tree
+from neuraltb.treebank import Sentence, Tree
 
-DEFAULT_WEIGHTS = EnsembleWeights(network=0.35, parser=0.2, linear=0.4)  # Where no real pairs can set them
-WITHOUT_LINEAR = EnsembleWeights(network=1.0, parser=0.3, linear=0.0)
-PULL_TO_DEFAULT = 10.0
-MOST_SCORES = 15_000_000  # That fitting the weights holds in memory
-
-
-def learned_decoder(parser: Parser, function_tags: bool = True) -> Decoder:
-    assert parser.converter is not None
-    weights = parser.converter.weights
-
-    def decode(plain: Forest) -> list[Tree]:
-        forest, opinions = _opinions(parser, plain)
-        scores = opinions[0].mul_(weights[0])
-        for weight, each in zip(weights[1:], opinions[1:], strict=False):
-            scores.add_(each, alpha=weight)
-        voted = replace(forest, scores=forest.network.without_inner_blanks(scores, forest.batch.layout))
-        return voted.trees(voted.mbr_decode(), function_tags)
-
-    return decode
+PULL_TO_START = 10.0
+FITTING_STEPS = 12
+LEAST_PARSER_WEIGHT = 0.04  # A smaller vote is not worth running the parser for.
+MOST_SCORES = 8_000_000  # That fitting the weights holds in memory, for each model
 
 
-def fit_ensemble_weights(parser: Parser, pairs: Sequence[Example]) -> EnsembleWeights:
-    """The weights under which the true trees of these held-out pairs are likeliest, drawn to the default."""
-    scheme = parser.network.batcher.scheme
-    sample = reachable_sample(pairs, scheme)
-    size = len(scheme.chains) * sum(chart.span_count(len(pair.words)) for pair in sample)
-    batches = parser.scan(
-        evenly_spaced(sample, MOST_SCORES, size),
-        lambda plain: (
-            plain.batch,
-            torch.stack(_opinions(parser, plain)[1], -1),
-            gold_nodes(plain.batch.examples, scheme),
-        ),
-        "Weighing the models",
-    )
-    prior = torch.tensor(DEFAULT_WEIGHTS, device=parser.hardware.device)
-    weights = prior.clone().requires_grad_()
+@dataclass(frozen=True)
+class Ensemble:
+    """The models whose span scores the chart adds up."""
 
-    def loss_and_gradients() -> Tensor:
-        loss = PULL_TO_DEFAULT * (weights - prior).square().sum()
-        for batch, opinions, truth in batches:
-            scores = parser.network.without_inner_blanks(opinions @ weights, batch.layout)
-            loss = loss + chart.log_partition(scores.logsumexp(-1), batch.lengths).sum()
-            loss = loss - scores[truth].sum()
-        [weights.grad] = torch.autograd.grad(loss, weights)
-        return loss.detach()
+    converter: Converter
+    parser: Predictor | None = None
+    """None if it has no vote."""
 
-    minimise([weights], loss_and_gradients, 12, "Weighing the models")
-    return EnsembleWeights(*weights.detach().clamp(min=0).tolist())
+    @classmethod
+    def of(cls, parser: Parser) -> "Ensemble":
+        assert parser.converter is not None
+        return cls(parser.converter, parser if parser.converter.weights.parser else None)
 
+    @property
+    def leader(self) -> Predictor:
+        """The costliest network, for which the batches are made."""
+        return self.parser or self.converter.reader
 
-def _opinions(parser: Parser, plain: Forest) -> tuple[Forest, list[Tensor]]:
-    """The converter's forest, and each model's finite scores [spans, chain], in the order of their weights.
+    def examples(
+        self, sentences: Iterable[Sentence], before: Words = (), after: Words = ()
+    ) -> Iterator[Example]:
+        """What it reads of `sentences`. A converter in format 1 reads no details."""
+        if self.converter.reader.network.batcher.tree_inputs is None:
+            return map(source_example, sentences)
+        return detailed_examples(sentences, before, after)
 
-    It uses up the scores of both forests.
-    """
-    assert parser.converter is not None
-    forest, linear = parser.converter.reader.forest(plain.batch.examples), parser.converter.linear
-    opinions = [
-        each.network.without_inner_blanks(each.scores, each.batch.layout, 0.0) for each in (forest, plain)
-    ]
-    if linear is not None:
-        scheme, placements = forest.network.batcher.scheme, forest.batch.placements
-        opinions.append(linear.scores(source_trees(plain), scheme, plain.scores.device, placements))
-    return forest, opinions
+    def forest(self, leading: Forest) -> Forest:
+        """The sum of all votes on a batch, given the leader's forest, whose scores are used up."""
+        forest, votes = self._votes(leading)
+        weights = self.converter.weights._asdict()
+        scores = votes.pop("network").mul_(weights["network"])
+        for name, vote in votes.items():
+            scores.add_(vote, alpha=weights[name])
+        return replace(forest, scores=forest.network.without_inner_blanks(scores, forest.batch.layout))
+
+    def decoder(self, function_tags: bool = True) -> Decoder:
+        """For the leader to decode with."""
+
+        def decode(leading: Forest) -> list[Tree]:
+            forest = self.forest(leading)
+            return forest.trees(forest.mbr_decode(), function_tags)
+
+        return decode
+
+    def convert(self, examples: Sequence[Example], description: str = "Converting") -> list[Tree]:
+        return self.leader.decode(examples, self.decoder(), description)
+
+    def fitted_weights(self, pairs: Sequence[Example]) -> EnsembleWeights:
+        """The weights that make the true trees of held-out pairs likeliest, drawn to the present ones."""
+        network, present = self.converter.reader.network, self.converter.weights
+        scheme = network.batcher.scheme
+        sample = reachable_sample(pairs, scheme)
+        size = len(scheme.chains) * sum(chart.span_count(len(pair.words)) for pair in sample)
+        found = self.leader.scan(evenly_spaced(sample, MOST_SCORES, size), self._votes, "Weighing the models")
+        if not found:
+            return present
+        names = list(found[0][1])
+        batches = [
+            (forest.batch, torch.stack(list(votes.values()), -1), gold_nodes(forest.batch.examples, scheme))
+            for forest, votes in found
+        ]
+        start = torch.tensor([getattr(present, name) for name in names], device=self.leader.hardware.device)
+        weights = start.clone().requires_grad_()
+
+        def loss() -> Tensor:
+            total = PULL_TO_START * (weights - start).square().sum()
+            for batch, votes, truth in batches:
+                scores = network.without_inner_blanks(votes @ weights, batch.layout)
+                total = total + chart.log_partition(scores.logsumexp(-1), batch.lengths).sum()
+                total = total - scores[truth].sum()
+            [weights.grad] = torch.autograd.grad(total, weights)
+            return total.detach()
+
+        steps = FITTING_STEPS
+        torch.optim.LBFGS([weights], max_iter=steps, max_eval=steps, line_search_fn="strong_wolfe").step(loss)
+        fitted = present._replace(**dict(zip(names, weights.detach().clamp(min=0).tolist(), strict=True)))
+        return fitted if fitted.parser >= LEAST_PARSER_WEIGHT else fitted._replace(parser=0.0)
+
+    def _votes(self, leading: Forest) -> tuple[Forest, dict[str, Tensor]]:
+        """The reader's forest, and each model's finite scores [spans, chain], named as their weights are."""
+        examples, linear = leading.batch.examples, self.converter.linear
+        forest = self.converter.reader.forest(examples) if self.parser else leading
+        forests = {"network": forest} | ({"parser": leading} if self.parser else {})
+        votes = {
+            name: each.network.without_inner_blanks(each.scores, each.batch.layout, 0.0)
+            for name, each in forests.items()
+        }
+        if linear is not None:
+            scheme, placements = forest.network.batcher.scheme, forest.batch.placements
+            votes["linear"] = linear.scores(examples, scheme, forest.scores.device, placements)
+        return forest, votes

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from neuraltb.console import say
+from neuraltb.conversion.details import neighbours
 from neuraltb.conversion.familiarity import doubt
 from neuraltb.conversion.informed import informed_decoder
-from neuraltb.conversion.learned import learned_decoder
+from neuraltb.conversion.learned import Ensemble
 from neuraltb.conversion.select import check_selection, selecting_decoder
 from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
@@ -49,27 +50,35 @@ class Conversion:
         say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
         return method, reason
 
-    def by(self, method: str, parser: Parser, part: Sequence[Sentence] | None = None) -> Iterator[Tree]:
+    def by(self, method: str, parser: Parser, part: slice = slice(None)) -> Iterator[Tree]:
         """Convert all the sentences, or a `part` of them just as it would be among all."""
-        part = self.sentences if part is None else part
-        return made_from(part, lambda each: self._stream(method, parser, each, len(part)))
+        return made_from(self.sentences[part], lambda each: self._stream(method, parser, each, part))
 
     def trees(self, method: str, parser: Parser) -> Iterator[Tree]:
         """As `by`, but without the sentences' ids and comments."""
-        return self._stream(method, parser, self.sentences, len(self.sentences))
+        return self._stream(method, parser, self.sentences, slice(None))
 
-    def _stream(self, method: str, parser: Parser, part: Iterable[Sentence], count: int) -> Iterator[Tree]:
-        return parser.stream(map(source_example, part), count, self._decoder(method, parser), "Converting")
+    def _stream(self, method: str, parser: Parser, given: Iterable[Sentence], part: slice) -> Iterator[Tree]:
+        """`given` are the sentences of `part`."""
+        places = range(len(self.sentences))[part]
+        if method != "learned":
+            return parser.stream(
+                map(source_example, given), len(places), self._decoder(method, parser), "Converting"
+            )
+        ensemble = Ensemble.of(parser)
+        before, after = neighbours(self.sentences, places.start, places.stop)
+        decoder = ensemble.decoder(self.settings.function_tags)
+        return ensemble.leader.stream(
+            ensemble.examples(given, before, after), len(places), decoder, "Converting"
+        )
 
     def _decoder(self, method: str, parser: Parser) -> Decoder:
         match method:
-            case "direct":
-                return unguided(self.settings.function_tags)
             case "informed":
                 return informed_decoder(parser, self.sentences, self.settings, self.label_map)
             case "select":
                 return selecting_decoder(parser, self.sentences, self.settings, self.heads)
-        return learned_decoder(parser, self.settings.function_tags)
+        return unguided(self.settings.function_tags)
 
     def _choice(self, parser: Parser) -> tuple[str, str]:
         if self.method == "learned" and not parser.reads_source:

@@ -1,9 +1,27 @@
 """One sentence on its way to the network."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 from neuraltb.treebank import Sentence, Tree
+
+
+class Morphology(NamedTuple):
+    """What a source says of a word beside its tag. What it does not say is empty."""
+
+    coarse_tag: str = ""
+    lemma: str = ""
+    features: tuple[str, ...] = ()
+
+
+class Details(NamedTuple):
+    """What a converter reads beside the source's brackets and tags."""
+
+    morphology: Sequence[Morphology] = ()
+    """One for each word, or none."""
+    context: tuple[str, ...] = ()
+    """The names of features of the whole sentence, such as how its neighbours begin."""
 
 
 class Example(NamedTuple):
@@ -14,6 +32,7 @@ class Example(NamedTuple):
         gold: Its true tree, to train or score on.
         weight: How much its loss counts.
         guide: Its source tree, for the decoder only.
+        details: What else its source says.
     """
 
     words: Sequence[str]
@@ -21,7 +40,14 @@ class Example(NamedTuple):
     gold: Tree | None = None
     weight: float = 1.0
     guide: Sentence | None = None
+    details: Details = Details()
+
+    def source_words(self) -> Iterator[tuple[str, str, Morphology]]:
+        """Each word, with the tag and the morphology that its source gives it."""
+        assert self.source is not None
+        morphology = self.details.morphology or repeat(Morphology())
+        return zip(self.words, self.source.tags, morphology, strict=False)
 
     def reversed(self) -> "Example":
         """The same pair in the other direction: its true tree is read, and its source is to be predicted."""
-        return self._replace(source=self.gold, gold=self.source)
+        return Example(self.words, source=self.gold, gold=self.source, weight=self.weight)

@@ -14,6 +14,7 @@ from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.int8.layers import int8_twin
 from neuraltb.model.network.batch import batches_by_length
+from neuraltb.model.network.lstm_network import LSTMNetwork
 from neuraltb.model.network.span_network import SpanNetwork
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.model.runtime.memory import in_parts_that_fit
@@ -45,7 +46,9 @@ class Predictor:
     def _parsing_network(self) -> SpanNetwork:
         network = self.network.eval() if self.network.training else self.network
         width = network.encoder.width if network.encoder else 0
-        return int8_twin(network) if width <= self.hardware.widest_int8 else network
+        if isinstance(network, LSTMNetwork) and width <= self.hardware.widest_int8:
+            return int8_twin(network)
+        return network
 
     def predict(self, examples: Sequence[Example], function_tags: bool, description: str) -> list[Tree]:
         """Decode with no guidance."""

@@ -1,6 +1,7 @@
 """The job of `convert`: check all input, train if need be, and then give trees as they are made."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -88,14 +89,25 @@ def converted(
         from neuraltb.recipes import forecast
         from neuraltb.recipes.train import Training
 
-        training = Training.plan(corpora, options, checkpoints)
-        conversion = training.conversion(treebank)
+        full = Training.plan(corpora, options, checkpoints)
+        conversion = full.conversion(treebank)
+        training = full.only_to_convert(conversion)
         plan = [forecast.parser_stage(training.job), *training.reader_stages(conversion)]
         with schedule.following([*plan, forecast.conversion_stage(treebank)]):
             parser = training.reader(training.parser(), conversion)
+            method, _ = conversion.choose(parser)
+            if method != "learned" and training.job.model != full.job.model:
+                say("That method rests on the parser, so a full one is trained now.")
+                parser, training = replace(full.parser(), converter=parser.converter), full
+                method, _ = conversion.choose(parser)
             if folder is not None:
                 team.by_leader(lambda: parser.save(folder))
-                say(f"Saved the model in {folder}. Give it as the model to convert or parse more.")
+                use = (
+                    "or parse more."
+                    if training is full
+                    else "more. Its parser is a small one: to parse, use `train`."
+                )
+                say(f"Saved the model in {folder}. Give it as the model to convert {use}")
             schedule.begin(forecast.CONVERSION)
     else:
         sentences, corrected = Spool(each_tree(source, **options[ReadingSettings].model_dump())), ()
@@ -104,8 +116,8 @@ def converted(
 
         parser = load_parser(model, options[HardwareSettings])
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
-    method, _ = conversion.choose(parser)
+        method, _ = conversion.choose(parser)
     part = shard.of(sentences)
-    trees = conversion.by(method, parser, sentences[part])
+    trees = conversion.by(method, parser, part)
     trees = with_corrections(trees, corrected, options[ConversionSettings].function_tags)
     return TreeStream(part.start, trees, parser)

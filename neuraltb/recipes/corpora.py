@@ -7,8 +7,9 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from neuraltb.console import say
+from neuraltb.conversion.details import contexts
 from neuraltb.errors import InputError, Location
-from neuraltb.model.example import Example
+from neuraltb.model.example import Details, Example
 from neuraltb.recipes.corrections import corrected_pairs
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
 from neuraltb.treebank import (
@@ -22,7 +23,7 @@ from neuraltb.treebank import (
     sentence_key,
     text_key,
 )
-from neuraltb.treebank.pairing import match_pairs
+from neuraltb.treebank.pairing import align_pairs
 
 DEV_SHARE, MOST_DEV_TREES = 0.1, 500
 Kept = TypeVar("Kept", bound=Sentence | Text)
@@ -30,7 +31,7 @@ Kept = TypeVar("Kept", bound=Sentence | Text)
 
 @dataclass(frozen=True)
 class Corpora:
-    """Examples in `target` and `dev` have a source tree where a pair gave one."""
+    """Examples in `target` and `dev` have a source tree where a pair gave one, perhaps over other words."""
 
     target: list[Example]
     dev: list[Example]
@@ -67,10 +68,16 @@ def load_corpora(
     trees = [*target, *(dev or ())]
     twins: Sequence[Sentence | None] = [None] * len(trees)
     if data.paired is not None:
-        twins = match_pairs(trees, read(data.paired, **reading))
+        twins = align_pairs(trees, read(data.paired, **reading))
     examples = [
-        Example(tree.words, as_brackets(twin) if twin else None, tree)
-        for tree, twin in zip(trees, twins, strict=True)
+        Example(
+            tree.words,
+            as_brackets(twin) if twin else None,
+            tree,
+            guide=twin,
+            details=Details(context=context),
+        )
+        for tree, twin, context in zip(trees, twins, contexts(tree.words for tree in trees), strict=True)
     ]
     train, checks = (
         (examples[: len(target)], examples[len(target) :]) if dev else _split(examples, target.name)

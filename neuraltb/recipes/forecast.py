@@ -20,18 +20,21 @@ CONVERTER_COST, CONVERTER_COST_BESIDE_ENCODER, CONVERSION_COST = 0.6, 0.3, 1.0
 
 
 def parser_stage(job: Job) -> Stage:
-    return Stage(PARSER, f"on {len(job.train):,} trees", _read(job, _words(job.train), 1))
+    return Stage(PARSER, f"on {len(job.train):,} trees", _read(job, _words(job.train), job.epoch_scale))
 
 
 def converter_stage(job: Job, corpora: Corpora, suffix: str) -> Stage:
     sizes = {"source sentences": len(corpora.source or ()), "pairs": len(corpora.pairs)}
     detail = "from " + " and ".join(f"{count:,} {name}" for name, count in sizes.items() if count)
     cost = CONVERTER_COST if job.model.encoder == "none" else CONVERTER_COST_BESIDE_ENCODER
-    source = min(_words(corpora.source or ()), round_trip.MOST_SOURCE_WORDS)
-    scales = [round_trip.FIRST_EPOCH_SCALE, *[round_trip.LATER_EPOCH_SCALE] * (job.training.rounds - 1)]
+    source = min(_words(corpora.source or ()), round_trip.effort_for(job).source_words)
+    effort = round_trip.effort_for(job)
     plain = replace(job, model=job.model.model_copy(update={"encoder": "none"}))
-    corpus_sizes = (_words(corpora.target), source + _words(corpora.pairs))
-    words = sum(_read(plain, size, scale) for scale in scales for size in corpus_sizes)
+    target, rounds = _words(corpora.target), round_trip.rounds_for(job)
+    words = rounds * (
+        _read(plain, target, effort.early) + _read(plain, source + _words(corpora.pairs), effort.reverse)
+    )
+    words += _read(plain, target, effort.last)
     return Stage(CONVERTER + suffix, detail, words, cost)
 
 

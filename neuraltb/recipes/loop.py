@@ -99,9 +99,17 @@ class Loop:
         method, reason = conversion.choose(reader)
         files = [file_stamps(path) for path in (settings.label_map, settings.heads)]
         arcs = [each.heads for each in conversion.sentences if isinstance(each, DependencyTree)]
-        inputs = [method, settings.model_dump(), files, arcs, *map(as_brackets, conversion.sentences)]
+        models = [parser.record["fingerprint"], *([source.converter.fingerprint] if source.converter else [])]
+        inputs = [
+            *models,
+            method,
+            settings.model_dump(),
+            files,
+            arcs,
+            *map(as_brackets, conversion.sentences),
+        ]
         name = f"{source.name} converted {number}"
-        trees = self.stages.trees(name, reader, inputs, lambda: list(conversion.trees(method, reader)))
+        trees = self.stages.trees(name, inputs, lambda: list(conversion.trees(method, reader)))
         return Converted(Treebank(with_identities(trees, conversion.sentences)), method, reason)
 
     def _examples(self, converted: Converted, source: Source) -> list[Example]:
@@ -111,7 +119,9 @@ class Loop:
 
     def _parse_raw(self, parser: Parser, number: int) -> list[Example]:
         words = [sentence.words for sentence in self.raw]
-        trees = self.stages.trees(f"raw text parsed {number}", parser, words, lambda: parser.parse(words))
+        trees = self.stages.trees(
+            f"raw text parsed {number}", [parser.record["fingerprint"], *words], lambda: parser.parse(words)
+        )
         return trusted(trees, [None] * len(trees), self.settings)
 
     def _retrain(self, start: Parser, corpora: Mapping[str, Sequence[Example]], number: int) -> Parser:

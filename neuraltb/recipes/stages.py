@@ -52,9 +52,9 @@ class Stages:
 
         return self._kept(name, mark, marked, Parser.load)
 
-    def converter(self, mark: str, make: Callable[[], Converter]) -> Converter:
+    def converter(self, name: str, mark: str, make: Callable[[Path | None], Converter]) -> Converter:
         """As `model`."""
-        return self._kept("converter", mark, lambda _: replace(make(), fingerprint=mark), Converter.load)
+        return self._kept(name, mark, lambda place: replace(make(place), fingerprint=mark), Converter.load)
 
     def _kept(
         self,
@@ -87,21 +87,34 @@ class Stages:
         return model
 
     def trees(
-        self, name: str, parser: Parser, inputs: Iterable[object], make: Callable[[], Sequence[Tree]]
+        self, name: str, inputs: Iterable[object], make: Callable[[], Sequence[Tree]]
     ) -> Sequence[Tree]:
-        """Reuse the trees that `parser` made from the same `inputs`, or `make` them.
+        """Reuse the trees that were made from the same `inputs` (models' fingerprints too), or `make` them.
 
         Made again on another machine they could differ a little, and void each training that followed.
         """
         if self.folder is None:
             return make()
-        models = [parser.record["fingerprint"], *([parser.converter.fingerprint] if parser.converter else [])]
-        file = self.folder / f"{self._file_name(name)}.{digest([*models, *inputs])}.json"
+        file = self.folder / f"{self._file_name(name)}.{digest(inputs)}.json"
         if team.by_leader(file.exists):
             return _read_trees(file)
         trees = make()
         team.by_leader(lambda: _write_trees(file, trees, f"{self._file_name(name)}.*"))
         return trees
+
+    def place(self, name: str) -> Path:
+        assert self.folder is not None
+        return self.folder / self._file_name(name)
+
+    def fingerprint(self, name: str, version: int) -> str | None:
+        """That of a kept model, if there is one in this format version."""
+        return team.by_leader(lambda: _fingerprint_at(self.place(name), version)) if self.folder else None
+
+    def kept_trees(self, name: str, inputs: Iterable[object] | None = None) -> Sequence[Tree] | None:
+        """The trees of an earlier step, if they were made from `inputs` or those are None."""
+        place, mark = self.place(name), "*" if inputs is None else digest(inputs)
+        file = team.by_leader(lambda: next(place.parent.glob(f"{place.name}.{mark}.json"), None))
+        return None if file is None else _read_trees(file)
 
     def _file_name(self, name: str) -> str:
         return (name + self.suffix).replace(" ", "-")
@@ -122,8 +135,10 @@ def _read_trees(file: Path) -> list[Tree]:
         raise InputError("this stage is damaged; delete it to make it again", Location(str(file))) from error
 
 
-def _fingerprint_at(model: Path) -> str | None:
+def _fingerprint_at(model: Path, version: int | None = None) -> str | None:
     if not (model / MANIFEST).exists():
         return None
     with opened_model(model, "parser") as manifest:
-        return manifest["record"].get("fingerprint")
+        return (
+            manifest["record"].get("fingerprint") if version in (None, manifest["format_version"]) else None
+        )

@@ -20,6 +20,9 @@ from neuraltb.training.fit import Job
 from neuraltb.training.loggers import check_loggers
 from neuraltb.treebank import Sentence, Treebank
 
+LIGHT_SHAPE = {"width": 64, "layers": 1, "dropout": 0.15}
+LIGHT_EPOCH_SCALE, QUICK_EPOCH_SCALE, LIGHT_LR_SCALE = 0.25, 0.1, 4.0
+
 
 @dataclass(frozen=True)
 class Training:
@@ -39,17 +42,34 @@ class Training:
         if logging.log_dir is None:
             logging = logging.model_copy(update={"log_dir": log_dir})
         team.by_leader(lambda: check_loggers(logging))
-        stages, note = Stages(checkpoints, hardware), ""
         if model.encoder == "auto":
             model = model.model_copy(update={"encoder": hardware.default_encoder})
-            note = f" (the default on {hardware.device.type}; see --encoder)"
-        say(f"Running on {hardware}, with encoder {model.encoder}{note}.")
         target, dev = map(_unpaired, (corpora.target, corpora.dev))
         scheme = Scheme.of([example.gold for example in target if example.gold])
         job = Job(
             "parser", target + corpora.extra, dev, scheme, model, options[TrainingSettings], logging=logging
         )
-        return cls(corpora, options, job, stages)
+        training = cls(corpora, options, job, Stages(checkpoints, hardware))
+        return training.lightened() if job.training.quick else training
+
+    def lightened(self) -> "Training":
+        """The same with a small parser that reads little: enough to start a round trip, and to check one."""
+        given = self.options[ModelSettings]
+        shape = {key: value for key, value in LIGHT_SHAPE.items() if key not in given.model_fields_set}
+        encoder = "none" if given.encoder == "auto" else given.encoder
+        job = replace(
+            self.job,
+            model=given.model_copy(update=shape | {"encoder": encoder}),
+            epoch_scale=QUICK_EPOCH_SCALE if self.job.training.quick else LIGHT_EPOCH_SCALE,
+            lr_scale=LIGHT_LR_SCALE if encoder == "none" else 1.0,
+        )
+        return replace(self, job=job)
+
+    def only_to_convert(self, conversion: Conversion) -> "Training":
+        """A converter gains next to nothing from a better parser, so on a CPU it gets one only on request."""
+        encoder, is_cpu = self.options[ModelSettings].encoder, self.stages.hardware.device.type == "cpu"
+        is_light = encoder == "none" or (encoder == "auto" and is_cpu)
+        return self.lightened() if is_light and self.reader_stages(conversion) else self
 
     def of_source(self, number: int, source: Treebank[Sentence]) -> "Training":
         """The same training with a further source, in a scheme of its own, and so without the pairs."""
@@ -66,6 +86,7 @@ class Training:
             return self._with_converter(self.parser()) if learns else self.parser()
 
     def parser(self) -> Parser:
+        self._say_settings()
         schedule.begin(forecast.PARSER)
         parser = self.stages.fit(self.job)
         return replace(parser, record=parser.record | {"data": self.corpora.sizes})
@@ -86,6 +107,19 @@ class Training:
         """What `reader` will do."""
         return [self._converter_stage()] if conversion.may_learn and not self._has_too_few(conversion) else []
 
+    def _say_settings(self) -> None:
+        hardware, encoder, note = self.stages.hardware, self.job.model.encoder, ""
+        if self.options[ModelSettings].encoder == "auto":
+            reason = (
+                "one adds much time and little to a conversion"
+                if encoder == "none"
+                else f"the default on {hardware.device.type}"
+            )
+            note = f" ({reason}; see --encoder)"
+        say(f"Running on {hardware}, with encoder {encoder}{note}.")
+        if self.job.training.quick:
+            say("This is a first look, so the result will be rough. Leave out --quick for the best trees.")
+
     def _has_too_few(self, conversion: Conversion) -> bool:
         trees = len(self.corpora.source or ()) + len(self.corpora.pairs)
         return conversion.method == "auto" and trees < FEWEST_TO_LEARN_FROM
@@ -99,4 +133,4 @@ class Training:
 
 
 def _unpaired(examples: list[Example]) -> list[Example]:
-    return [example._replace(source=None) for example in examples]
+    return [example._replace(source=None, guide=None) for example in examples]

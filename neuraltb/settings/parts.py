@@ -59,6 +59,8 @@ class TrainingSettings(Part):
     """The encoder's peak rate. By default, lower for a larger encoder."""
     rounds: int = Field(default=2, ge=1)
     """Round trips that make pairs from a source."""
+    quick: bool = False
+    """A rough first look in about a minute: small networks, no encoder, one round trip and few epochs."""
 
 
 class LoggingSettings(Part):

@@ -14,7 +14,10 @@ LINES_A_TRAINING = 5
 
 
 class BestEpoch(pl.Callback):
-    """Records each epoch, and leaves the module with the weights that had the best development F1."""
+    """Records each epoch, and leaves the module with the weights that had the best development F1.
+
+    With no development trees, the last epoch counts as the best.
+    """
 
     def __init__(self) -> None:
         self.history: list[dict[str, float]] = []
@@ -22,12 +25,15 @@ class BestEpoch(pl.Callback):
 
     @property
     def best(self) -> dict[str, float]:
-        return max(reversed(self.history), key=lambda epoch: epoch["dev_f1"])
+        return max(reversed(self.history), key=lambda epoch: epoch.get("dev_f1", 0))
 
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
-        measures = {name: round(float(trainer.callback_metrics[name]), 4) for name in ("loss", "dev_f1")}
+        logged = trainer.callback_metrics
+        measures: dict[str, float] = {
+            name: round(float(logged[name]), 4) for name in ("loss", "dev_f1") if name in logged
+        }
         self.history.append({"epoch": trainer.current_epoch + 1, **measures})
-        if self.best is self.history[-1]:
+        if "dev_f1" in measures and self.best is self.history[-1]:
             self.weights = {
                 name: weights.detach().to("cpu", copy=True)
                 for name, weights in module.named_parameters()
@@ -66,8 +72,8 @@ class Progress(pl.Callback):
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         done, measures = trainer.current_epoch + 1, trainer.callback_metrics
         if (self.epochs - done) % math.ceil(self.epochs / LINES_A_TRAINING) == 0:
-            scores = f"loss {measures['loss']:.3f}, dev F1 {measures['dev_f1']:.2f}"
-            say(f"  epoch {done}/{self.epochs}: {scores}{schedule.time_left()}")
+            score = f", dev F1 {measures['dev_f1']:.2f}" if "dev_f1" in measures else ""
+            say(f"  epoch {done}/{self.epochs}: loss {measures['loss']:.3f}{score}{schedule.time_left()}")
 
     def on_train_end(self, *_: Any) -> None:
         self.bar.close()

@@ -1,7 +1,7 @@
 """The DataModule: weighted corpora in batches by length."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import lightning.pytorch as pl
@@ -10,7 +10,7 @@ import torch
 from torch.utils.data import DataLoader, Dataset, DistributedSampler
 
 from neuraltb.model.example import Example
-from neuraltb.model.network.batch import Batch, Batcher, batches_by_length
+from neuraltb.model.network.batch import Batch, Batcher, Prepared, batches_by_length
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.training.loader import ScriptSafeLoader
 
@@ -49,19 +49,29 @@ class Batches(Dataset[list[Batch]]):
 
     examples: Sequence[Example]
     sizes: Sequence[int]
-    batcher: Callable[[Sequence[Example]], Batch]
+    batcher: Batcher
+    with_gold: bool
     at_once: int | None
+    _prepared: dict[int, Prepared] = field(default_factory=dict)
 
     def __getitem__(self, numbers: list[int]) -> list[Batch]:
-        if (
-            not numbers
-        ):  # The process must still take the step, so it gets a sentence that counts for nothing.
-            return [self.batcher([self.examples[int(np.argmin(self.sizes))]._replace(weight=0.0)])]
+        if not numbers:
+            # The process must still take the step, so it gets a sentence that counts for nothing.
+            idle = [self.examples[int(np.argmin(self.sizes))]._replace(weight=0.0)]
+            return [self.batcher.with_gold(idle) if self.with_gold else self.batcher(idle)]
         parts = [numbers]
         if self.at_once:
             places = batches_by_length([self.sizes[number] for number in numbers], self.at_once)
             parts = [[numbers[at] for at in part] for part in places]
-        return [self.batcher([self.examples[number] for number in part]) for part in parts]
+        return [self._batch(part) for part in parts]
+
+    def _batch(self, numbers: list[int]) -> Batch:
+        if not self.with_gold:
+            return self.batcher([self.examples[number] for number in numbers])
+        for number in numbers:
+            if number not in self._prepared:
+                self._prepared[number] = self.batcher.prepared(self.examples[number])
+        return self.batcher.of_prepared([self._prepared[number] for number in numbers])
 
 
 if TYPE_CHECKING:
@@ -84,8 +94,8 @@ class TreebankLoaders(_DataModule):
         at_once: int | None = None,
     ) -> None:
         super().__init__()
-        self.train = Batches(train, batcher.sizes(train), batcher.with_gold, at_once)
-        self.dev = Batches(dev, batcher.sizes(dev), batcher, None)
+        self.train = Batches(train, batcher.sizes(train), batcher, True, at_once)
+        self.dev = Batches(dev, batcher.sizes(dev), batcher, False, None)
         self.batch_tokens, self.seed, self.hardware = batch_tokens, seed, hardware
 
     def train_dataloader(self) -> DataLoader[list[Batch]]:

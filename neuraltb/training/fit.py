@@ -40,6 +40,7 @@ class Job:
 
     Attributes:
         name: What messages call it.
+        dev: Chooses the epoch and calibrates. With none, the last epoch is kept.
         scheme: Gives the root and escapes of the trees that the parser will write.
         start: A parser to go on from. Its shape then takes the place of `model`.
         epoch_scale: Scales the default number of epochs.
@@ -108,18 +109,20 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
             enable_model_summary=False,
             logger=loggers or False,
             num_sanity_val_steps=0,
+            limit_val_batches=None if job.dev else 0,
         )
         trainer.fit(module, data, ckpt_path=resume)
     epochs.restore(module)
     network.zero_grad()
-    say(f"  kept epoch {epochs.best['epoch']}, with dev F1 {epochs.best['dev_f1']:.2f}")
+    if job.dev:
+        say(f"  kept epoch {epochs.best['epoch']}, with dev F1 {epochs.best['dev_f1']:.2f}")
     record = {
         "trees": len(job.train),
         **asdict(plan),
-        "dev_f1": epochs.best["dev_f1"],
+        "dev_f1": epochs.best.get("dev_f1"),
         "history": epochs.history,
     }
-    parser = Parser(network.to(device), hardware, {"training": record})
+    parser = Parser(network.to(device).eval(), hardware, {"training": record})
     calibrate(parser, job.dev)
     return parser
 

@@ -36,10 +36,13 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
     gold, layout = batch.gold, batch.layout
     assert gold is not None
     encoded = network(batch)
-    scores = network.chain_scores(encoded)
+    scores, rows = network.row_scores(encoded)
+    totals, node_rows = scores.logsumexp(-1), gold.node_spans
+    if rows is not None:
+        totals, node_rows = totals.index_select(0, rows), rows[node_rows]
     span_weights = gold.weights[layout.span_sentences]
-    loss = (chart.log_partition(scores.logsumexp(-1), batch.lengths) * gold.weights).sum()
-    loss = loss - (scores[gold.node_spans, gold.node_chains] * span_weights[gold.node_spans]).sum()
+    loss = (chart.log_partition(totals, batch.lengths) * gold.weights).sum()
+    loss = loss - (scores[node_rows, gold.node_chains] * span_weights[gold.node_spans]).sum()
     tags = cross_entropy(network.tag_scores(encoded), gold.tags, reduction="none")
     label_scores = network.label_scores(encoded, gold.bracket_spans)
     label_scores = label_scores.masked_fill(~network.same_category[gold.bracket_labels], -torch.inf)

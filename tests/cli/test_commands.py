@@ -38,7 +38,7 @@ def test_convert_with_a_target_trains_first(command):
         "convert source.conllu --target target.mrg --out - --rounds 1", **QUICK
     )
     assert (status, len(output.splitlines())) == (0, 100)
-    assert "Training the converter 1" in messages
+    assert "Training the converter on" in messages
     assert messages.index("3. convert the source") < messages.index("Stage 1 of 3: train the parser")
     assert re.search(r"Stage 2 of 3: train the converter \(.* left in all\)", messages)
     assert "Saved the model in converted.model" in messages
@@ -143,7 +143,7 @@ def test_convert_can_learn_from_a_larger_source(command, tmp_path):
     SOURCE[:3].write(tmp_path / "few.conllu")
     line = "convert few.conllu --target target.mrg --source source.conllu --out - --rounds 1"
     status, output, messages = command(line, **QUICK)
-    assert (status, len(output.splitlines())) == (0, 3) and "reverse model 1 on 94 trees" in messages
+    assert (status, len(output.splitlines())) == (0, 3) and "reverse model 1 on 100 trees" in messages
 
 
 def test_a_selector_picks_its_method_even_if_it_is_the_default_one(command):
@@ -184,3 +184,11 @@ def test_text_with_numbers_in_it_is_not_taken_for_conll(command, tmp_path):
 
 def test_utf16_as_the_encoding_leaves_ascii_files_alone(command):
     assert command("inspect dev.mrg --encoding utf-16")[0] == 0
+
+
+def test_a_first_look_says_that_it_is_rough_and_needs_no_encoder(command):
+    status, output, messages = command(
+        "convert source.conllu --target target.mrg --out - --quick", epochs=1, width=16
+    )
+    assert (status, len(output.splitlines())) == (0, 100)
+    assert "will be rough" in messages and "encoder none" in messages and "reverse model 2" not in messages

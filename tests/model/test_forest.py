@@ -9,7 +9,7 @@ import neuraltb
 from neuraltb.errors import InputError
 from neuraltb.model.decoding.forest import BRACKET_THRESHOLD, Forest
 from neuraltb.model.example import Example
-from neuraltb.model.network.span_network import SpanNetwork
+from neuraltb.model.network.lstm_network import LSTMNetwork
 from neuraltb.treebank import category
 from tests.guidance.trees import all_spans, all_trees
 from tests.tiny import QUICK, TEST, tree
@@ -70,14 +70,14 @@ def test_function_tags_change_no_bracket(model):
 
 
 def test_a_batch_that_does_not_fit_is_split(model, monkeypatch, capsys):
-    expected, forward = model.parse(TEST), SpanNetwork.forward
+    expected, forward = model.parse(TEST), LSTMNetwork.forward
 
     def small_memory(network, batch):
         if sum(batch.lengths) > 40:
             raise torch.OutOfMemoryError("CUDA out of memory")
         return forward(network, batch)
 
-    monkeypatch.setattr(SpanNetwork, "forward", small_memory)
+    monkeypatch.setattr(LSTMNetwork, "forward", small_memory)
     assert model.parse(TEST) == expected
     assert "splitting" in capsys.readouterr().err
     with pytest.raises(InputError, match="out of memory on one sentence of 41 words"):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import torch
@@ -6,7 +8,7 @@ import neuraltb
 from neuraltb.model.example import Example
 from neuraltb.model.int8 import layers, matrix
 from neuraltb.treebank import as_brackets
-from tests.tiny import DEV, QUICK, SOURCE, TARGET, TEST, make_encoder
+from tests.tiny import CPU, DEV, QUICK, SOURCE, TARGET, TEST, make_encoder
 
 pytestmark = pytest.mark.skipif(not matrix.best_method(), reason="this CPU has no fast integer product")
 
@@ -41,7 +43,11 @@ def test_parsing_and_converting_agree_with_floats(model, model_folder):
     assert isinstance(rounded.forest([Example(["a"])]).network, layers.Int8Network)
     assert neuraltb.evaluate(model.parse(TEST), rounded.parse(TEST)).f1 > 98
     examples = [Example(each.words, as_brackets(each)) for each in SOURCE[:9]]
-    scores = [each.converter.reader.forest(examples).scores.nan_to_num(neginf=0) for each in (rounded, model)]
+    released = (
+        neuraltb.load(Path(__file__).parents[1] / "fixtures/format-1/model", **how)
+        for how in ({"device": "cpu"}, CPU)
+    )
+    scores = [each.converter.reader.forest(examples).scores.nan_to_num(neginf=0) for each in released]
     assert error(*scores) < 0.02
 
 

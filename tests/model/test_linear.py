@@ -5,15 +5,17 @@ import pytest
 import torch
 
 import neuraltb
-from neuraltb.chart import span_bounds, span_count
-from neuraltb.conversion.learned import DEFAULT_WEIGHTS, fit_ensemble_weights
+from neuraltb.chart import log_partition, span_bounds, span_count
+from neuraltb.conversion.learned import Ensemble
 from neuraltb.guidance.geometry import geometry
 from neuraltb.model.decoding.forest import best_nodes
 from neuraltb.model.example import Example
 from neuraltb.model.linear import templates
 from neuraltb.model.linear.runs import SETS
+from neuraltb.model.linear.scorer import chain_columns
 from neuraltb.model.network.batch import gold_nodes
 from neuraltb.model.scheme import Scheme
+from neuraltb.training import linear
 from neuraltb.training.linear import fit_linear
 from neuraltb.treebank import Tree, as_brackets, category
 from tests.tiny import DEV, SOURCE, TARGET, tree
@@ -36,7 +38,8 @@ def children(source, start, end):
 def test_each_run_knows_the_labels_inside_and_beside_it(source):
     placed, (starts, ends) = geometry(source), span_bounds(len(source.words))
     runs = np.flatnonzero(~placed.crossing & (ends - starts > 1))
-    _, sets, labels = templates._facts(source, placed, runs)
+    keys = [templates._word_keys(*word) for word in Example(source.words, source).source_words()]
+    _, sets, labels, *_ = templates._facts(keys, placed, runs)
     for row, (start, end) in enumerate(zip(starts[runs], ends[runs], strict=True)):
         node = min((s for s in source.chains() if s[0] <= start and end <= s[1]), key=lambda s: s[1] - s[0])
         for name, (low, high) in {"left": (0, start), "inside": (start, end), "right": (end, 999)}.items():
@@ -49,10 +52,10 @@ def test_each_run_knows_the_labels_inside_and_beside_it(source):
     [tree("(X a)"), tree("( (X a) (X b))"), tree("(S (S (X a)))"), Tree(("a",) * 300, ("X",) * 300, ())],
 )
 def test_odd_trees_get_a_row_for_each_span_and_a_flat_one_stays_linear(source):
-    found = templates.span_keys(source)
+    found = templates.span_keys(Example(source.words, source))
     assert len(found.span_rows) == span_count(len(source.words))
-    assert set(found.rows) == set(found.span_rows) == set(range(found.row_count))
-    assert found.row_count < 15 * len(source.words)
+    assert set(found.span_rows) == set(range(len(found.offsets) - 1)) and all(np.diff(found.offsets) > 0)
+    assert len(found.offsets) < 15 * len(source.words)
 
 
 def test_it_learns_to_undo_a_renaming():
@@ -63,7 +66,7 @@ def test_it_learns_to_undo_a_renaming():
         return Example(gold.words, Tree(gold.words, gold.tags, renamed), gold)
 
     scheme, held_out = Scheme.of(TARGET + DEV), [pair(each) for each in DEV]
-    scores = fit_linear([pair(each) for each in TARGET], scheme).scores([e.source for e in held_out], scheme)
+    scores = fit_linear([pair(each) for each in TARGET], scheme).scores(held_out, scheme)
     found = best_nodes(scores, [len(each.words) for each in DEV])
     wanted = set(zip(*gold_nodes(held_out, scheme), strict=True))
     assert len(wanted ^ set(zip(*(part.tolist() for part in found), strict=True))) < 0.08 * len(wanted)
@@ -75,8 +78,22 @@ def test_a_scorer_that_only_adds_noise_loses_its_say(model):
         Example(s.words, s, gold)
         for s, gold in zip(sources, neuraltb.convert(SOURCE[:40], model=model), strict=True)
     ]
-    linear = model.converter.linear
-    noise = torch.randn(linear.weights.shape, generator=torch.Generator().manual_seed(0))
-    noisy = replace(model, converter=replace(model.converter, linear=replace(linear, weights=noise)))
-    assert fit_ensemble_weights(noisy, pairs)[2] < 0.1 < fit_ensemble_weights(model, pairs)[2]
-    assert fit_ensemble_weights(noisy, []) == pytest.approx(DEFAULT_WEIGHTS)
+    converter = model.converter
+    noise = torch.randn(converter.linear.weights.shape, generator=torch.Generator().manual_seed(0))
+    noisy = Ensemble(replace(converter, linear=replace(converter.linear, weights=noise)), model)
+    assert noisy.fitted_weights(pairs).linear < 0.1 < Ensemble(converter, model).fitted_weights(pairs).linear
+    assert noisy.fitted_weights([]) == converter.weights
+
+
+def test_the_errors_that_it_learns_from_are_the_gradient_of_the_likelihood():
+    pair = Example(DEV[0].words, as_brackets(DEV[0]), DEV[0])
+    scheme, found = Scheme.of(DEV), templates.span_keys(pair)
+    columns, (spans, chains) = chain_columns(scheme), gold_nodes([pair], scheme)
+    sums = torch.randn(len(found.offsets) - 1, columns.shape[1], generator=torch.Generator().manual_seed(0))
+    biases = torch.linspace(-4, -2, len(columns))
+    rows = (sums @ columns.T + biases).requires_grad_()
+    scores = rows[found.span_rows]
+    (log_partition(scores.logsumexp(-1), [len(pair.words)]) - scores[spans, chains].sum()).sum().backward()
+    lesson = linear._Lesson(found, len(pair.words), np.array(spans), np.array(chains), 1.0)
+    errors = linear._errors(sums.numpy(), biases.numpy(), lesson, *columns.numpy().nonzero())
+    assert np.allclose(errors, rows.grad, atol=1e-3)

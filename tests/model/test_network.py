@@ -13,7 +13,8 @@ from neuraltb.guidance.scored import Scored
 from neuraltb.guidance.self_set import estimate_guidance
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.network.span_network import BiLSTM
+from neuraltb.model.network.lstm_network import BiLSTM
+from neuraltb.model.network.sums import summed_rows
 from neuraltb.model.runtime import hardware
 from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.settings import HardwareSettings, ModelSettings
@@ -60,7 +61,7 @@ def test_decoding_stays_on_the_device_until_its_one_copy(model):
     sources = [as_brackets(each) for each in SOURCE[:3]]
     forest = Forest.of(network, network.batcher([Example(each.words, each) for each in sources]).to(meta))
     guidance = estimate_guidance([Scored(sources, forest.scores)])
-    linear = model.converter.linear.scores(sources, network.batcher.scheme, meta)
+    linear = model.converter.linear.scores(forest.batch.examples, network.batcher.scheme, meta)
     guided = replace(forest, scores=guidance(Scored(sources, forest.scores)) + linear)
     for nodes in (guided.mbr_decode(), guided.viterbi_decode()):
         assert {each.device for each in guided.findings(nodes, function_tags=True)} == {meta}
@@ -169,3 +170,14 @@ def test_a_predicted_tag_has_no_index(model):
             neuraltb.convert(TEST, model=each, **how) for each in (replace(model, network=old), model)
         )
         assert found == wanted
+
+
+def test_summed_rows_has_the_gradient_of_torchs_own():
+    table, picks = torch.randn(5, 3, requires_grad=True), torch.tensor([0, 4, 4, 2, 0])
+    offsets, weights = torch.tensor([0, 3, 3]), torch.randn(3, 3)
+    sums = (
+        summed_rows(table, picks, offsets),
+        torch.nn.functional.embedding_bag(picks, table, offsets, mode="sum"),
+    )
+    assert torch.allclose(*sums)
+    assert torch.allclose(*(torch.autograd.grad((each * weights).sum(), table)[0] for each in sums))

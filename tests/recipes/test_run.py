@@ -76,7 +76,7 @@ def test_only_stages_whose_inputs_or_settings_changed_are_trained_again(again, c
     assert run() == []
     assert run(converted_weight=0.2) == ["retrained parser 1"]
     TARGET[60:].write(again / "source.mrg")
-    assert run(converted_weight=0.2) == ["reverse model 1", "converter 1", "retrained parser 1"]
+    assert run(converted_weight=0.2) == ["reverse model 1", "converter", "retrained parser 1"]
     assert run(seed=2, method="direct")[0] == "parser"
     TARGET[1:60].write(again / "target.mrg")
     assert run(seed=2, method="direct")[0] == "parser"
@@ -122,9 +122,9 @@ def test_pairs_are_matched_in_any_order_and_spelling(capsys):
 @pytest.mark.parametrize(
     ("unpaired", "source", "stages"),
     [
-        (0, None, ["parser", "converter 1"]),
-        (0, SOURCE[:20], ["parser", "converter 1", "converter 2"]),
-        (9, None, ["parser", "reverse model 1", "converter 1"]),
+        (0, None, ["parser", "converter 0", "converter"]),
+        (0, SOURCE[:20], ["parser", "converter 0", "converter"]),
+        (9, None, ["parser", "reverse model 1", "converter"]),
     ],
 )
 def test_pairs_are_made_up_only_where_they_lack(unpaired, source, stages, capsys):

@@ -10,7 +10,7 @@ import pytest
 import torch
 
 import neuraltb
-from neuraltb.model.network import span_network
+from neuraltb.model.network import lstm_network
 from neuraltb.model.runtime import driver
 from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.settings import HardwareSettings, ModelSettings
@@ -87,8 +87,8 @@ def test_spawned_workers_do_not_run_an_unguarded_script_again(tmp_path):
 @pytest.mark.parametrize("device", ["cpu", pytest.param("cuda", marks=pytest.mark.cuda)])
 def test_the_lstm_is_kept_out_of_autocast(monkeypatch, device):
     if device == "cpu":  # It stands in for a card.
-        monkeypatch.setattr(span_network, "FP32_LSTM_DEVICES", ("cpu",))
-    lstm = span_network.BiLSTM(8, ModelSettings(width=8)).to(device).eval()
+        monkeypatch.setattr(lstm_network, "FP32_LSTM_DEVICES", ("cpu",))
+    lstm = lstm_network.BiLSTM(8, ModelSettings(width=8)).to(device).eval()
     rows, reversal = torch.randn(1, 3, 8, device=device).bfloat16(), torch.tensor([2, 1, 0], device=device)
     with torch.autocast(device, torch.bfloat16):
         mixed = lstm(rows, reversal)

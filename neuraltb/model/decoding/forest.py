@@ -12,7 +12,7 @@ from torch import Tensor
 from neuraltb import chart
 from neuraltb.model.decoding.read_off import PADDING, Findings, read_trees_off
 from neuraltb.model.network.batch import Batch
-from neuraltb.model.network.span_network import EncodedBatch, SpanNetwork
+from neuraltb.model.network.span_network import HasWords, SpanNetwork
 from neuraltb.treebank import Tree
 
 # A bracket raises expected F1 when its probability is above half of that F1.
@@ -64,7 +64,7 @@ class Forest:
 
     network: SpanNetwork
     batch: Batch
-    encoded: EncodedBatch
+    encoded: HasWords
     scores: Tensor  # [spans, chain]
 
     @classmethod

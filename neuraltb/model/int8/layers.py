@@ -13,12 +13,12 @@ from torch import Tensor, nn
 
 from neuraltb.model.int8 import kernels
 from neuraltb.model.int8.matrix import Matrix
-from neuraltb.model.network.span_network import EncodedBatch, SpanNetwork
+from neuraltb.model.network.lstm_network import EncodedBatch, LSTMNetwork
 from neuraltb.model.network.spelling import Spelling, SpellingBatch
 
 ROWS_AT_ONCE = 384  # So that rounded rows and products stay in the cache
 
-_twins: "WeakKeyDictionary[SpanNetwork, tuple[list[nn.Parameter], Int8Network]]" = WeakKeyDictionary()
+_twins: "WeakKeyDictionary[LSTMNetwork, tuple[list[nn.Parameter], Int8Network]]" = WeakKeyDictionary()
 _making = Lock()
 
 
@@ -86,8 +86,8 @@ class TabledSpelling(nn.Module):
         return forms.index_select(0, batch.forms)
 
 
-class Int8Network(SpanNetwork):
-    def __init__(self, network: SpanNetwork) -> None:
+class Int8Network(LSTMNetwork):
+    def __init__(self, network: LSTMNetwork) -> None:
         with torch.no_grad():
             vars(self).update(vars(_converted(network.eval())))
             self.all_chains = Int8Linear(network.chain_weights(), network.chains.bias)
@@ -104,7 +104,7 @@ class Int8Network(SpanNetwork):
         return self.all_chains.of_rows(rows, partial(kernels.round_span_vectors, table))
 
 
-def int8_twin(network: SpanNetwork) -> Int8Network:
+def int8_twin(network: LSTMNetwork) -> Int8Network:
     """Made once, and again whenever the network's weights have changed."""
     with _making:
         weights, twin = _twins.get(network, ([], None))

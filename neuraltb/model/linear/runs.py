@@ -1,4 +1,7 @@
-"""Facts about each *run* of a source tree: some neighbouring children of one node, or all of them."""
+"""Facts about each *run* of a source tree: some neighbouring children of one node, or all of them.
+
+A short span that crosses one node is described as a run too.
+"""
 
 from typing import NamedTuple
 
@@ -9,6 +12,7 @@ from neuraltb.chart.compiling import compiled
 from neuraltb.guidance.geometry import NO_UNIT, Integers
 
 LONGEST_RUN = 12  # A longer run from the middle of a node is not described, so that lists stay linear.
+LONGEST_CROSSING = 6  # In tiles
 OTHER_KINDS = 45  # Of spans that are no runs: by the nodes that they cross on each side, and their tiles
 
 # `side` is where a run lies from its node's head, and `shape` adds which of the node's edges it reaches.
@@ -18,7 +22,11 @@ SETS = ("inside", "left", "right")
 FACTS = (
     *("side", "shape", "single", "label", "tag", "stem", "word", "parent", "parent_stem"),
     *("first", "last", "before", "after", "first_tag", "last_tag", "before_stem", "after_stem"),
-    *("opening", "opening_tag", "word_before", "word_after", "tag_before", "tag_after", *SETS, "member"),
+    *("opening", "opening_tag", "word_before", "word_after", "tag_before", "tag_after"),
+    *("lemma", "features", "parent_lemma", "size", "crossed", "closing", "closing_stem", "opening_stem"),
+    *("first_label", "last_label", "before_label", "after_label", "first_stem", "last_stem"),
+    *("first_lemma", "last_lemma", "before_lemma", "after_lemma", "stem_before", "stem_after"),
+    *("first_opens", "after_opens", "head_before", "head_after", "grandparent", *SETS, "member"),
 )
 _FACT_COUNT, _FIRST_SET = len(FACTS), FACTS.index(SETS[0])
 
@@ -34,6 +42,19 @@ class SpanRows(NamedTuple):
     """The kind of each of the remaining rows."""
 
 
+class RunFacts(NamedTuple):
+    facts: Integers  # [runs, fact]
+    sets: NDArray[np.bool_]  # [runs, set, label]
+    labels: Integers  # [label]: the keys of the labels that the sets range over
+    heads: Integers  # [runs]: the head word of each run's node
+    kinds: Integers  # [runs]: which kind a crossing one would be among the other spans, or -1
+
+
+@compiled
+def _kind(crossed_left: int, crossed_right: int, tiles: int) -> int:
+    return (min(crossed_left, 2) * 3 + min(crossed_right, 2)) * 5 + min(tiles, 4)
+
+
 @compiled
 def runs_and_others(table: Integers, node_count: int) -> SpanRows:
     """`table` and `node_count` are those of a `Geometry`."""
@@ -42,11 +63,13 @@ def runs_and_others(table: Integers, node_count: int) -> SpanRows:
     seen = np.zeros(OTHER_KINDS, np.int64)
     for span in range(len(same)):
         crossed = min(crossed_left[span], 2) * 3 + min(crossed_right[span], 2)
-        if not crossed and (0 <= same[span] < node_count or shared_edges[span] or tiles[span] <= LONGEST_RUN):
+        if (
+            not crossed and (0 <= same[span] < node_count or shared_edges[span] or tiles[span] <= LONGEST_RUN)
+        ) or (crossed in (1, 3) and tiles[span] <= LONGEST_CROSSING):
             rows[span], runs[count] = count, span
             count += 1
         else:
-            kind = crossed * 5 + min(tiles[span], 4)
+            kind = _kind(crossed_left[span], crossed_right[span], tiles[span])
             rows[span], seen[kind] = -1 - kind, 1
     places = count + seen.cumsum() - 1
     for span in range(len(same)):
@@ -59,13 +82,15 @@ def runs_and_others(table: Integers, node_count: int) -> SpanRows:
 def run_facts(
     table: Integers, node_count: int, spans: Integers, of_words: Integers, of_units: Integers,
     heads: Integers, of_leaf: int,
-) -> tuple[Integers, NDArray[np.bool_], Integers]:  # fmt: skip
-    """The facts [runs, fact] of these `spans`, and their sets [runs, set, label] over the labels returned.
+) -> RunFacts:  # fmt: skip
+    """Describe these `spans`.
 
-    `of_words` has the keys of each word, tag and stem, and `of_units` those of each label and its category.
+    `of_words` has the keys of each word, tag, stem, lemma and bundle of features, and `of_units` those of
+    each label and its category.
     They and `heads` have one more entry, which an index of -1 or past the end finds.
     """
-    same, firsts, lasts, _, enclosing, befores, afters, _, _, _, _ = table
+    same, firsts, lasts, tiles, enclosing, befores, afters, crossed_left, crossed_right, _, _ = table
+    lemmas, features = of_words[:, 3], of_words[:, 4]
     words, tags, stems, labels, coarse = (
         of_words[:, 0],
         of_words[:, 1],
@@ -79,12 +104,16 @@ def run_facts(
         if unit != NO_UNIT:
             parents[unit], younger[unit] = parent, eldest[parent]
             eldest[parent] = unit
+    eldest[NO_UNIT], top = NO_UNIT, eldest[NO_UNIT]
+    opens = coarse[eldest]
+    eldest[NO_UNIT] = top
     distinct, numbers = _numbered(coarse[:-1])
 
     facts, sets = (
         np.zeros((len(spans), _FACT_COUNT), np.int64),
         np.zeros((len(spans), 3, len(distinct)), np.bool_),
     )
+    run_heads, kinds = np.full((2, len(spans)), -1)
     start, offset, length = 0, 0, len(words) - 1
     for run, span in enumerate(spans):
         while span >= offset + length - start:
@@ -97,7 +126,8 @@ def run_facts(
         first = same[span] if single else firsts[span]
         last = same[span] if single else lasts[span]
         head, is_leaf = heads[node], is_node and single
-        side = (head < start) + 2 * (head >= end)
+        side = (head < start) + 2 * (head >= end) + 3 * crossed_left[span] + 6 * crossed_right[span]
+        crossed = parents[first] if crossed_left[span] else parents[last] if crossed_right[span] else NO_UNIT
         first_label = of_leaf if is_leaf else coarse[first]
         last_label = of_leaf if is_leaf else coarse[last]
         found = (
@@ -107,9 +137,20 @@ def run_facts(
             first_label, last_label, coarse[before], coarse[after],
             tags[heads[first]], tags[heads[last]], stems[heads[before]], stems[heads[after]],
             words[start], tags[start], words[start - 1], words[end], tags[start - 1], tags[end],
+            lemmas[head], features[head], lemmas[heads[parents[node]]], np.int64(np.log2(end - start)),
+            coarse[crossed], words[end - 1], stems[end - 1], stems[start],
+            labels[first], labels[last], labels[before], labels[after],
+            stems[heads[first]], stems[heads[last]],
+            lemmas[heads[first]], lemmas[heads[last]], lemmas[heads[before]], lemmas[heads[after]],
+            stems[start - 1], stems[end], opens[first], opens[after],
+            stems[head - 1], stems[min(head + 1, length)], labels[parents[parents[node]]],
         )  # fmt: skip
         for at in range(len(found)):
             facts[run, at] = found[at]
+        run_heads[run] = head
+        if side > 2:
+            kinds[run] = _kind(crossed_left[span], crossed_right[span], tiles[span])
+            continue
 
         child, kind = eldest[node], 1  # The children left of the run come first.
         while child != NO_UNIT:
@@ -119,7 +160,7 @@ def run_facts(
                 facts[run, _FIRST_SET + kind] += coarse[child]
             kind = 2 if child == last else kind
             child = younger[child]
-    return facts, sets, distinct
+    return RunFacts(facts, sets, distinct, run_heads, kinds)
 
 
 @compiled

@@ -4,40 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
-from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn.functional import embedding_bag
 
 from neuraltb.chart.compiling import compiled
 from neuraltb.guidance.geometry import Geometry
+from neuraltb.model.example import Example
 from neuraltb.model.linear.templates import Keys, SpanKeys, span_keys
 from neuraltb.model.scheme import Scheme
-from neuraltb.treebank import Tree
-
-
-class Sparse(NamedTuple):
-    """A matrix of zeros and ones: the columns of its ones, row after row, and where each row begins."""
-
-    columns: Tensor
-    offsets: Tensor
-
-    @classmethod
-    def of(cls, rows: np.ndarray, columns: np.ndarray, row_count: int) -> "Sparse":
-        sizes = np.bincount(rows, minlength=row_count)
-        return cls(*map(torch.from_numpy, (columns[np.argsort(rows, kind="stable")], sizes.cumsum() - sizes)))
-
-    def times(self, dense: Tensor) -> Tensor:
-        return embedding_bag(self.columns, dense, self.offsets, mode="sum")
 
 
 @dataclass(frozen=True, eq=False)
 class LinearScorer:
     """It stays on the CPU, where its keys are made."""
 
-    keys: Tensor  # [features], ascending
+    keys: Tensor  # [features]
     weights: Tensor  # [features, link + 1]; the last column is for any node
     biases: Tensor  # [chain]
 
@@ -47,18 +30,20 @@ class LinearScorer:
 
     def scores(
         self,
-        sources: Sequence[Tree],
+        examples: Sequence[Example],
         scheme: Scheme,
         device: torch.device | None = None,
         placements: Sequence[Geometry] = (),
     ) -> Tensor:
-        """float32 [spans, chain]."""
-        found = joined([span_keys(*pair) for pair in zip_longest(sources, placements)])
-        rows, features = known_features(found, self._index)
-        offsets = np.searchsorted(rows, np.arange(found.row_count))
-        sums = Sparse(torch.from_numpy(features), torch.from_numpy(offsets)).times(self.weights)
-        scores = torch.addmm(self.biases, sums, chain_columns(scheme).T)
-        return scores.to(device).index_select(0, torch.from_numpy(found.span_rows).to(device))
+        """float32 [spans, chain], from the examples' sources."""
+        sums, span_rows, row_count = [], [], 0
+        for example, placed in zip_longest(examples, placements):
+            found = span_keys(example, placed)
+            sums.append(_row_sums(found, self._index, self.weights.numpy()))
+            span_rows.append(found.span_rows + row_count)
+            row_count += len(sums[-1])
+        scores = torch.addmm(self.biases, torch.from_numpy(np.concatenate(sums)), chain_columns(scheme).T)
+        return scores.to(device).index_select(0, torch.from_numpy(np.concatenate(span_rows)).to(device))
 
 
 def chain_columns(scheme: Scheme) -> Tensor:
@@ -71,13 +56,13 @@ def key_index(keys: Keys) -> np.ndarray:
     """A hash table [slots, 2] of each key and its number, with -1 in free slots."""
     index = np.full((4 * 2 ** int(np.log2(len(keys) + 1)), 2), -1)
     for number, key in enumerate(keys):
-        slot = _slot(index, key)
+        slot = slot_of(index, key)
         index[slot, 0], index[slot, 1] = key, number
     return index
 
 
 @compiled
-def _slot(index: np.ndarray, key: int) -> int:
+def slot_of(index: np.ndarray, key: int) -> int:
     slot = (key ^ (key >> 32)) & (len(index) - 1)
     while index[slot, 1] >= 0 and index[slot, 0] != key:
         slot = (slot + 1) & (len(index) - 1)
@@ -85,20 +70,22 @@ def _slot(index: np.ndarray, key: int) -> int:
 
 
 @compiled
-def known_features(found: SpanKeys, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The row and the feature number of each key that is in the index."""
-    rows, features, count = np.empty_like(found.rows), np.empty_like(found.rows), 0
-    for at, key in enumerate(found.keys):
-        rows[count], features[count] = found.rows[at], index[_slot(index, key), 1]
-        count += features[count] >= 0
-    return rows[:count], features[:count]
+def _row_sums(found: SpanKeys, index: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    features = np.empty_like(found.keys)
+    for at, key in enumerate(found.keys):  # All look-ups first, so that their cache misses overlap.
+        features[at] = index[slot_of(index, key), 1]
+    return row_sums(features, found.offsets, weights)
 
 
-def joined(sentences: Sequence[SpanKeys]) -> SpanKeys:
-    firsts = np.cumsum([0, *(each.row_count for each in sentences)]).tolist()
-    return SpanKeys(
-        np.concatenate([each.span_rows + first for each, first in zip(sentences, firsts, strict=False)]),
-        np.concatenate([each.rows + first for each, first in zip(sentences, firsts, strict=False)]),
-        np.concatenate([each.keys for each in sentences]),
-        firsts[-1],
-    )
+@compiled
+def row_sums(features: np.ndarray, offsets: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Add up the weights of each row's features. Those below 0 are left out."""
+    sums = np.zeros((len(offsets) - 1, weights.shape[1]), np.float32)
+    for row in range(len(sums)):
+        total = sums[row]
+        for feature in features[offsets[row] : offsets[row + 1]]:
+            if feature >= 0:
+                own = weights[feature]
+                for column in range(len(total)):
+                    total[column] += own[column]
+    return sums

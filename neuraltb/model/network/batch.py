@@ -9,11 +9,13 @@ import torch
 from torch import Tensor
 
 from neuraltb.chart import span_bounds, span_count, span_index
+from neuraltb.chart.spans import span_offsets
 from neuraltb.guidance.geometry import Geometry, geometry
 from neuraltb.model.example import Example
 from neuraltb.model.network.source_features import SourceBatch, source_batch
 from neuraltb.model.network.spelling import Lexicon, SpellingBatch
 from neuraltb.model.network.subwords import SubwordBatch, Subwords
+from neuraltb.model.network.tree_batch import TreeArrays, TreeBatch, TreeInputs, tree_batch
 from neuraltb.model.network.vocabulary import Vocabulary
 from neuraltb.model.scheme import Scheme, category_chains
 from neuraltb.treebank import Tree
@@ -45,13 +47,21 @@ class Gold(NamedTuple):
     weights: Tensor  # [sentences]
 
 
+class Prepared(NamedTuple):
+    example: Example
+    gold: tuple[np.ndarray, ...]
+    """Its part of each array of `Gold` but the weights."""
+    tree: TreeArrays | None
+
+
 @dataclass(frozen=True)
 class Batch:
     examples: Sequence[Example]
     layout: Layout
-    spelling: SpellingBatch
-    subwords: SubwordBatch | None
-    source: SourceBatch | None
+    spelling: SpellingBatch | None = None
+    subwords: SubwordBatch | None = None
+    source: SourceBatch | None = None
+    tree: TreeBatch | None = None
     gold: Gold | None = None
     placements: Sequence[Geometry] = ()
     """Of the source trees, so that the linear scorer need not work them out again."""
@@ -68,7 +78,9 @@ class Batch:
         return self._with(Tensor.pin_memory)
 
     def _with(self, change: Callable[[Tensor], Tensor]) -> "Batch":
-        parts = {name: getattr(self, name) for name in ("layout", "spelling", "subwords", "source", "gold")}
+        parts = {
+            name: getattr(self, name) for name in ("layout", "spelling", "subwords", "source", "tree", "gold")
+        }
         return replace(self, **{name: part._make(map(change, part)) for name, part in parts.items() if part})
 
 
@@ -80,12 +92,17 @@ class Batcher:
     lexicon: Lexicon
     subwords: Subwords | None
     source_names: Vocabulary | None
+    """Only for a converter in format 1."""
+    tree_inputs: TreeInputs | None = None
 
     def __call__(self, examples: Sequence[Example]) -> Batch:
         sentences = [example.words for example in examples]
         lengths = [len(words) for words in sentences]
         sources = [example.source for example in examples if example.source]
-        placements = [geometry(source) for source in sources] if self.source_names else []
+        placements = [geometry(source) for source in sources] if self.source_names or self.tree_inputs else []
+        if self.tree_inputs:
+            trees = tree_batch(list(map(self.tree_inputs.arrays, examples, placements)))
+            return Batch(examples, _layout(lengths), tree=trees, placements=placements)
         return Batch(
             examples,
             _layout(lengths),
@@ -102,7 +119,20 @@ class Batcher:
         return [sum(map(len, map(self.subwords.split, example.words))) for example in examples]
 
     def with_gold(self, examples: Sequence[Example]) -> Batch:
-        return replace(self(examples), gold=_gold(examples, self.scheme), placements=())
+        return self.of_prepared([self.prepared(example) for example in examples])
+
+    def prepared(self, example: Example) -> Prepared:
+        """What a training works out for each example once, and not in each epoch."""
+        inputs, source = self.tree_inputs, example.source
+        arrays = inputs.arrays(example, geometry(source)) if inputs and source else None
+        return Prepared(example, _gold_arrays(example, self.scheme), arrays)
+
+    def of_prepared(self, prepared: Sequence[Prepared]) -> Batch:
+        examples = [each.example for each in prepared]
+        if trees := [each.tree for each in prepared if each.tree]:
+            layout = _layout([len(example.words) for example in examples])
+            return Batch(examples, layout, tree=tree_batch(trees), gold=_gold(prepared))
+        return replace(self(examples), gold=_gold(prepared), placements=())
 
 
 def batches_by_length(sizes: Sequence[int], budget: int) -> list[list[int]]:
@@ -148,15 +178,25 @@ def gold_nodes(examples: Sequence[Example], scheme: Scheme) -> tuple[list[int], 
     return spans, chains
 
 
-def _gold(examples: Sequence[Example], scheme: Scheme) -> Gold:
-    spans, labels, tags = list[int](), list[int](), list[int]()
-    for tree, offset in _gold_trees(examples):
-        spans += (offset + span_index(start, end, len(tree.words)) for start, end, _ in tree.brackets)
-        labels += (scheme.label_numbers[without_indices(bracket.label)] for bracket in tree.brackets)
-        tags += (scheme.tag_numbers[plain_tag(tag)] for tag in tree.tags)
-    numbers = (*gold_nodes(examples, scheme), spans, labels, tags)
-    weights = torch.tensor([float(example.weight) for example in examples])
-    return Gold._make([*(torch.tensor(column, dtype=torch.long) for column in numbers), weights])
+def _gold_arrays(example: Example, scheme: Scheme) -> tuple[np.ndarray, ...]:
+    tree = example.gold
+    assert tree is not None
+    spans = [span_index(start, end, len(tree.words)) for start, end, _ in tree.brackets]
+    labels = [scheme.label_numbers[without_indices(bracket.label)] for bracket in tree.brackets]
+    tags = [scheme.tag_numbers[plain_tag(tag)] for tag in tree.tags]
+    return tuple(np.array(each, np.int64) for each in (*gold_nodes([example], scheme), spans, labels, tags))
+
+
+def _gold(prepared: Sequence[Prepared]) -> Gold:
+    node_spans, chains, bracket_spans, labels, tags = zip(*(each.gold for each in prepared), strict=True)
+    offsets = span_offsets([len(each.example.words) for each in prepared])
+
+    def shifted(spans: Sequence[np.ndarray]) -> list[np.ndarray]:
+        return [each + offset for each, offset in zip(spans, offsets, strict=False)]
+
+    columns = shifted(node_spans), chains, shifted(bracket_spans), labels, tags
+    weights = torch.tensor([float(each.example.weight) for each in prepared])
+    return Gold._make([*(torch.from_numpy(np.concatenate(column)) for column in columns), weights])
 
 
 def _gold_trees(examples: Sequence[Example]) -> Iterator[tuple[Tree, int]]:

@@ -1,19 +1,12 @@
-"""The names of the features that a source tree gives its words and units. Saved models hold them."""
+"""The names of the features that a source tree gives its words and units, in a converter of format 1."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
-from neuraltb.guidance.geometry import NO_UNIT, Geometry, first_bare_words, geometry, lowest_nodes
+from neuraltb.guidance.geometry import NO_UNIT, Geometry, first_bare_words, lowest_nodes
 from neuraltb.treebank import Tree, without_indices
 from neuraltb.treebank.brackets import Bracket, nesting
 
 Names = tuple[str, ...]
-
-
-def feature_names(source: Tree) -> Iterator[str]:
-    """The features that `source` shows, for building a vocabulary."""
-    for names in (*word_features(source)[0], *unit_features(source, geometry(source))):
-        yield from names
 
 
 def unit_features(source: Tree, placed: Geometry) -> list[Names]:

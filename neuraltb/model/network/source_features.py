@@ -1,4 +1,4 @@
-"""A source tree as input to the network. Dependencies arrive as brackets, so one path serves both.
+"""A source tree as input to an LSTM, as converters in format 1 have it. They are no longer trained.
 
 Words get features of their place in the tree. Each unit of the tree gets a vector from its label and its head
 word, and a span's vector adds up those of the units in it and around it.
@@ -22,7 +22,6 @@ from neuraltb.treebank import Tree
 _ROLES = ("same", "first", "last", "before", "after", "enclosing")
 _SHAPES = (3, 3, 6, 4, 2)  # crossed left, crossed right, tiles, shared edges, holds the head
 _SHAPE_COUNT = math.prod(_SHAPES)
-FEATURE_DROPOUT = 0.05
 
 
 class SourceBatch(NamedTuple):
@@ -111,7 +110,4 @@ class SourceFeatures(nn.Module):
         return torch.cat([self.shapes, self.no_unit, self.roles(units).float().view(-1, units.shape[1])])
 
     def _summed(self, vectors: nn.Embedding, features: Tensor) -> Tensor:
-        if not self.training:
-            return nn.functional.embedding_bag(features, vectors.weight, mode="sum")
-        dropped = torch.rand_like(features, dtype=torch.float) < FEATURE_DROPOUT
-        return vectors(features.masked_fill(dropped, UNKNOWN)).sum(1)
+        return nn.functional.embedding_bag(features, vectors.weight, mode="sum")

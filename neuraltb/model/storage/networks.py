@@ -11,9 +11,11 @@ from tokenizers import Tokenizer
 from neuraltb.errors import InputError, Location
 from neuraltb.model.network.batch import Batcher
 from neuraltb.model.network.encoder import Encoder, load_transformer, quiet_transformers
+from neuraltb.model.network.kinds import new_network
 from neuraltb.model.network.span_network import SpanNetwork, word_size
 from neuraltb.model.network.spelling import Lexicon
 from neuraltb.model.network.subwords import Subwords
+from neuraltb.model.network.tree_batch import TreeInputs
 from neuraltb.model.network.vocabulary import Vocabulary
 from neuraltb.model.scheme import Scheme
 from neuraltb.model.storage.manifest import (
@@ -34,7 +36,7 @@ def write_network(
     has_converter: bool = False,
     has_linear: bool = False,
 ) -> None:
-    batcher = network.batcher
+    batcher, inputs = network.batcher, network.batcher.tree_inputs
     manifest = {
         "settings": network.settings.model_dump(),
         "has_converter": has_converter,
@@ -44,6 +46,7 @@ def write_network(
         "words": batcher.lexicon.words.entries,
         "characters": batcher.lexicon.characters.entries,
         "source_features": batcher.source_names and batcher.source_names.entries,
+        "tree_inputs": inputs and {"names": inputs.names.entries, "most_crossed": inputs.most_crossed},
         "subwords": batcher.subwords
         and {f.name: getattr(batcher.subwords, f.name) for f in fields(Subwords) if f.name != "tokenizer"},
     }
@@ -64,6 +67,7 @@ def read_network(folder: Path, manifest: dict[str, Any]) -> SpanNetwork:
     with torch.random.fork_rng([]):
         settings = ModelSettings(**manifest["settings"])
         stored, features = manifest["scheme"], manifest["source_features"]
+        inputs = manifest["tree_inputs"] if manifest["format_version"] > 1 else None
         encoder = manifest["subwords"] and _load_encoder(folder / ENCODER, manifest["subwords"], settings)
         batcher = Batcher(
             Scheme(
@@ -78,8 +82,9 @@ def read_network(folder: Path, manifest: dict[str, Any]) -> SpanNetwork:
             Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
             encoder.subwords if encoder else None,
             features and Vocabulary(features),
+            inputs and TreeInputs(Vocabulary(inputs["names"]), int(inputs["most_crossed"])),
         )
-        network = SpanNetwork(settings, batcher, encoder)
+        network = new_network(settings, batcher, encoder)
         loaded = {k: v for k, v in network.state_dict().items() if k.startswith(_TRANSFORMER)}
         network.load_state_dict(loaded | load_file(folder / WEIGHTS))
         return network.eval()
