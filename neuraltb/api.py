@@ -1,7 +1,7 @@
 """The library: one function for each command. Torch is loaded only once the input has been checked.
 
-Wherever a path goes, so does a `Treebank`, a list of our trees or a list of NLTK trees. `**settings` are the
-keys in docs/settings.md, and `config` is a YAML file of the same keys, which keywords override.
+Wherever a treebank goes, so does whatever `read` takes. `**settings` are the keys in docs/settings.md, and
+`config` is a YAML file of the same keys, which keywords override.
 """
 
 from __future__ import annotations
@@ -59,12 +59,17 @@ def train(
     """Train a parser for the scheme of `target`.
 
     Args:
+        target: Trees in the scheme that you want.
         dev: Trees that choose the best epoch. By default, a tenth of the target is split off.
         extra: More target-scheme treebanks with their weights: `{"converted.mrg": 0.3}`.
         source: A treebank in another scheme, which the model then learns to convert.
         paired: Some of the target's own sentences in that other scheme.
         corrected: Some of the source's sentences in the target's scheme, as from `review`.
         checkpoints: A folder in which to keep progress, so that the same call goes on where it stopped.
+
+    >>> parser = neuraltb.train("ptb/", extra={"converted.mrg": 0.3})
+    >>> parser.reads_source
+    False
     """
     data = {"target": target, "dev": dev, "extra": extra, "source": source, "paired": paired}
     data["corrected"] = corrected
@@ -87,9 +92,17 @@ def lightning(
 ) -> tuple[ParserModule, TreebankDataModule]:
     """An untrained parser and its data, as `train` would make them, for a Trainer of your own.
 
-    >>> module, data = lightning("ptb/", encoder="none")
-    >>> Trainer(max_epochs=10).fit(module, data)
-    >>> module.parser().save("model/")
+    Args:
+        target: Trees in the scheme that you want.
+        dev: The trees on which `dev_f1` is measured. By default, a tenth of the target is split off.
+        extra: More target-scheme treebanks with their weights, as for `train`.
+        package: `lightning` or `pytorch_lightning`: the one that your Trainer comes from.
+
+    >>> from lightning import Trainer
+    >>> module, data = neuraltb.lightning("ptb/")
+    >>> trainer = Trainer(max_epochs=1, devices=1, enable_progress_bar=False, enable_model_summary=False)
+    >>> trainer.fit(module, data)
+    >>> module.parser().save("mine/")
     """
     options = Options.gather(config, {"target": target, "dev": dev, "extra": extra} | settings, TRAIN_PARTS)
     for key in ("source", "paired", "corrected", "epochs", "logger", "log_dir"):
@@ -123,11 +136,21 @@ def convert(
 ) -> ConvertedTrees:
     """Rewrite `source` in the scheme of a trained `model`, or of `target`, on which one is trained first.
 
-    Returns one tree for each sentence, in order, each with its `confidence`. A model that is trained here
-    learns the source's scheme from `learn_from`, or a config's `source`, or else from `source` itself.
+    Returns one tree for each sentence, in order, each with its `confidence`. The result's `model` made them.
 
-    >>> trees = convert("ud.conllu", target="ptb/")
-    >>> trees.write("converted.mrg")
+    Args:
+        source: The treebank to convert.
+        target: Trees in the scheme that you want.
+        model: A `Parser`, its folder, or its name on the Hugging Face hub.
+        learn_from: The treebank from which a new model learns the source's scheme. By default it is a
+            config's `source`, or else `source` itself.
+        checkpoints: A folder in which to keep progress, so that the same call goes on where it stopped.
+        save_model: A folder in which to save the new model.
+
+    >>> trees = neuraltb.convert("ud.conllu", target="ptb/")
+    >>> trees[0].words[:3]
+    ('The', 'little', 'girl')
+    >>> trees.model.save("converter/")
     """
     settings |= {"source": learn_from, "target": target}
     trees = ConvertedTrees(
@@ -154,13 +177,21 @@ def parse(
     """Parse lists of words, a file with one tokenised sentence a line, or the words of any treebank.
 
     Args:
+        sentences: Those, or whatever else `read` takes.
+        model: A `Parser`, its folder, or its name on the Hugging Face hub.
         raw: The file, or each string in the list, is running text in `language`, to be split and tokenised.
+        language: The code of that language.
+        function_tags: Write function tags (`NP-SBJ`) where the target has them.
         partner: One or more models of other schemes, whose confident brackets guide this one.
         dev: Trees in the model's scheme, on which the partners' weight is tuned.
         constraints: A JSON Lines file, or for each sentence None or a mapping such as
             `{"require": [(0, 2, "NP")], "forbid": [(1, 3)], "relations": [(2, 1)]}`. A tree whose
             constraints cannot all hold is parsed without them, and says why in its `unmet`.
         heads: The head finder or head table that judges relations.
+
+    >>> trees = neuraltb.parse(["It works. So does this."], model="my-model/", raw=True)
+    >>> [len(tree.words) for tree in trees]
+    [3, 4]
     """
     settings |= {"raw": raw, "language": language, "function_tags": function_tags}
     settings |= {"partner": partner, "dev": dev, "constraints": constraints, "heads": heads}
@@ -180,7 +211,14 @@ def harvest(
 
     Returns the trees that meet them, for `train(extra=...)`, and each fact's funnel of counts.
 
-    >>> trees, funnels = harvest("facts.jsonl", "pages/", model="my-model/", heads="heads/")
+    Args:
+        facts: A JSON Lines file of keywords and relations, or a list of such mappings. See docs/parsing.md.
+        pages: A folder of saved HTML or text files.
+        model: A `Parser`, its folder, or its name on the Hugging Face hub.
+        heads: The head finder or head table that judges relations.
+        language: The language code of the pages.
+
+    >>> trees, funnels = neuraltb.harvest("facts.jsonl", "pages/", model="my-model/", heads="heads/")
     """
     options = Options.gather(None, settings, (HarvestSettings, ReadingSettings, HardwareSettings))
     reading = options[ReadingSettings]
@@ -194,7 +232,15 @@ def harvest(
 
 
 def load(model: PathName, *, device: str = "auto", precision: str = "auto") -> Parser:
-    """Open a model's folder, or download `owner/name` from the Hugging Face hub. No code in it is run."""
+    """Open a trained model. No code in it is run.
+
+    Args:
+        model: Its folder, or `owner/name` to download it from the Hugging Face hub.
+        device: `auto`, `cpu`, `cuda`, `cuda:N` or `mps`.
+        precision: `auto`, `fp32`, `bf16`, `fp16` or `int8`.
+
+    >>> parser = neuraltb.load("my-model/", device="cpu")
+    """
     return load_parser(
         model, Options({"device": device, "precision": precision}, [HardwareSettings])[HardwareSettings]
     )
@@ -212,15 +258,28 @@ def evaluate(
     """Score `predicted` by labelled brackets.
 
     Args:
+        gold: The true trees.
+        predicted: Trees for the same sentences, in the same order.
         params: An EVALB parameter file, to count as EVALB does.
         against: Another output for the same sentences. The score then has their `difference`, with its
             interval from a paired bootstrap.
+
+    >>> neuraltb.evaluate("gold.mrg", "gold.mrg").f1
+    100.0
     """
     return evaluate_files(gold, predicted, params, encoding, against, format)
 
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:
-    """Train, convert, retrain and score, as a YAML file or `"demo"` says. Returns `results.json`."""
+    """Train a parser, convert the source, retrain on both, and score both parsers. Returns `results.json`.
+
+    Args:
+        config: A YAML file of settings, or `"demo"` for the shipped sample.
+        out: The folder that gets the trees, the model, the results and the report.
+
+    >>> results = neuraltb.run("my.yaml", "runs/mine")
+    >>> gain = results["retrained"]["f1"] - results["baseline"]["f1"]
+    """
     path = DEMO_CONFIG if config == "demo" else expanded(config)
     options = Options.gather(path, settings, ALL_PARTS)
     inputs = load_run(options, path, expanded(out))
@@ -233,7 +292,14 @@ def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:
 def inspect(
     treebank: TreebankLike, *, encoding: str | None = None, skip_bad: bool = False, format: str | None = None
 ) -> dict[str, Any]:
-    """Count a treebank's sentences, words, labels and tags, and name the format that it was read in."""
+    """Count a treebank's sentences, words, labels and tags, and name the format that it was read in.
+
+    Args:
+        treebank: Whatever `read` takes.
+
+    >>> neuraltb.inspect("ud.conllu")["format"]
+    'conllu'
+    """
     return summarise(read(treebank, encoding=encoding, skip_bad=skip_bad, format=format))
 
 
@@ -251,11 +317,14 @@ def export(
     """Write a treebank in another format, and say what that format dropped.
 
     Args:
+        treebank: Whatever `read` takes.
         out: A file. A folder, or a name that ends in `/`, gets a file for each file of the treebank.
         to: A format of docs/formats.md, `text`, or `same` for the one that it is in, with nothing lost.
         heads: A head finder or head table, which turns brackets into dependencies.
         comments: Write ids and comments above bracketed trees.
         format: The format that it is in, where its content does not tell that rightly.
+
+    >>> neuraltb.export("ptb/", "ptb.conllu", to="conllu", heads="heads/")
     """
     export_treebank(treebank, out, to, heads, comments, encoding=encoding, skip_bad=skip_bad, format=format)
 
@@ -268,7 +337,14 @@ def heads(
     skip_bad: bool = False,
     format: str | None = None,
 ) -> HeadFinder:
-    """Learn the heads of phrases, from children marked `-HD` or from the same sentences' dependencies."""
+    """Learn the heads of phrases, from children marked `-HD` or from the same sentences' dependencies.
+
+    Args:
+        treebank: Bracketed trees.
+        paired: Dependencies for the same sentences, in any order. The marks are then not needed.
+
+    >>> neuraltb.heads("ptb/", paired="ptb.conllu").save("heads/")
+    """
     choice = FormatChoice.of(format, is_strict=paired is None)
     trees = read_trees(treebank, encoding=encoding, skip_bad=skip_bad, format=choice)
     twins: Any = None if paired is None else read(paired, encoding=encoding, skip_bad=skip_bad, format=choice)
@@ -285,7 +361,10 @@ def data(name: str, out: PathName, *, from_: PathName | Sequence[PathName] = ())
 
     Args:
         name: One of those that `neuraltb data` lists, such as `cgel`, `craft` or `old-french`.
+        out: The folder that gets it.
         from_: Local git repositories in place of the public ones, one for each that the data comes from.
+
+    >>> folder = neuraltb.data("cgel", "data")  # doctest: +SKIP
     """
     from neuraltb.datasets.catalogue import dataset_named
     from neuraltb.datasets.installing import install

@@ -1,6 +1,9 @@
+import doctest
+import inspect
 import os
 import re
 import runpy
+import shutil
 import sys
 import tomllib
 from pathlib import Path
@@ -11,11 +14,12 @@ import yaml
 from nbclient import NotebookClient
 from packaging.requirements import Requirement
 
+import neuraltb
 from neuraltb.cli import main
 from neuraltb.cli.arguments import argument_parser
 from neuraltb.recipes.run_inputs import load_run
 from neuraltb.settings import ALL_PARTS, ModelSettings, Options
-from tests.tiny import DEV, QUICK, SOURCE, TARGET
+from tests.tiny import DEV, PAIRED, QUICK, SOURCE, TARGET
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -33,7 +37,8 @@ def test_links_lead_somewhere():
     assert links and [link for page, link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_examples_run(tmp_path, monkeypatch):
+@pytest.fixture
+def example_files(tmp_path, monkeypatch):
     """With a few of the sample's trees in the place of each file, and quick settings in place of defaults."""
     monkeypatch.chdir(tmp_path)
     files = {
@@ -52,6 +57,31 @@ def test_the_examples_run(tmp_path, monkeypatch):
         return gather(config, (QUICK | {"rounds": 1} if given.get("target") or config else {}) | given, parts)
 
     monkeypatch.setattr(Options, "gather", quickly)
+
+
+def test_the_docstrings_examples_run(example_files, model_folder):
+    shutil.copytree(model_folder, "my-model")
+    neuraltb.convert("ud.conllu", model="my-model").write("converted.mrg")
+    PAIRED.write("ptb.conllu")
+    neuraltb.heads("ptb", paired="ptb.conllu").save("heads")
+    Path("pages").mkdir(), Path("pages/a.txt").write_text("The dog found a ball.")
+    Path("facts.jsonl").write_text('{"keywords": ["dog", "found"], "relations": [["found", "dog"]]}')
+    runner, parser = doctest.DocTestRunner(), doctest.DocTestParser()
+    for name, thing in runpy.run_path(str(ROOT / "docs/make_api.py"))["documented"]():
+        runner.run(parser.get_doctest(thing.__doc__ or "", {"neuraltb": neuraltb}, name, None, None))
+    assert runner.failures == 0 and runner.tries > 30
+
+
+def test_the_api_page_is_current_and_describes_each_argument():
+    maker = runpy.run_path(str(ROOT / "docs/make_api.py"))
+    assert maker["page"]() == (ROOT / "docs/api.md").read_text(), "python docs/make_api.py > docs/api.md"
+    for name, thing in maker["documented"]():
+        if inspect.isfunction(thing):
+            arguments = set(inspect.signature(thing).parameters) - {"self", *maker["SHARED"]}
+            assert arguments <= set(re.findall(r"^ +(\w+): ", thing.__doc__, re.M)), name
+
+
+def test_the_examples_run(example_files):
     names, ran = {}, 0
     for page in ("README", "docs/converting", "docs/inspecting", "docs/retraining", "docs/python"):
         for language, block in re.findall(

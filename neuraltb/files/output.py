@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, TextIO
 
 from neuraltb.errors import InputError, Location
+from neuraltb.files.given import given_files
 from neuraltb.files.paths import expanded
 
 
@@ -167,17 +168,19 @@ def _wrong_kind(name: str, output: Path, folder: bool) -> str | None:
 
 
 def _overlap(output: Path, inputs: Iterable[object]) -> str | None:
-    for given in inputs:
-        if not isinstance(given, str | os.PathLike) or given == "-":
+    # An iterator cannot be looked into without using it up.
+    seen = (each for each in inputs if not isinstance(each, Iterator) or hasattr(each, "read"))
+    for given in (file for each in seen for file in given_files(each, strings_are_text=True)[0]):
+        if given == "-":
             continue
         if not os.path.exists(source := _real(given)):  # noqa: PTH110 (an unreadable input is its reader's to refuse)
             continue
         if output.exists() and output.samefile(source):
             return "the output is also an input"
         if output.is_relative_to(source):
-            return f"the output lies inside the input {given}"
+            return f"the output lies inside the input {os.fspath(given)}"
         if source.is_relative_to(output):
-            return f"the output folder holds the input {given}"
+            return f"the output folder holds the input {os.fspath(given)}"
     return None
 
 

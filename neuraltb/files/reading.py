@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from neuraltb.errors import InputError, Location
 from neuraltb.files.encodings import decode, looks_binary
+from neuraltb.files.given import OpenFile
 from neuraltb.files.paths import expanded
 
 MAX_LINE_BYTES = 4 * 2**20
@@ -40,6 +41,7 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     name = display_name(path)
     try:
         with _open(path) as stream:
+            encoding = "utf-8" if isinstance(path, OpenFile) and path.is_decoded else encoding
             data = _read_within_limits(stream, name, encoding)
     except FileNotFoundError:
         raise InputError("no such file or folder", Location(name)) from None
@@ -60,7 +62,9 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
 def _open(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     with ExitStack() as stack:
         stream: Any
-        if os.fspath(path) != "-":
+        if isinstance(path, OpenFile):
+            stream = path.binary()
+        elif os.fspath(path) != "-":
             stream = stack.enter_context(expanded(path).open("rb"))
         elif hasattr(sys.stdin, "buffer"):
             stream = sys.stdin.buffer

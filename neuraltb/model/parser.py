@@ -23,10 +23,7 @@ Given = TypeVar("Given", bound=Sentence | Text)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Parser(Predictor):
-    """A parser for one annotation scheme, from `neuraltb.train` or `neuraltb.load`.
-
-    `parse`, `save` and `reads_source` are public.
-    """
+    """A parser for one annotation scheme, from `neuraltb.train` or `neuraltb.load`."""
 
     converter: Converter | None = None
     """Reads source trees, and scores the same labels."""
@@ -50,9 +47,13 @@ class Parser(Predictor):
     def parse(
         self, sentences: TreebankLike | Sequence[Sequence[str]], *, function_tags: bool = True
     ) -> Treebank[Tree]:
-        """Parse lists of words, a file with a tokenised sentence a line, or the words of any treebank.
+        """Parse sentences. `neuraltb.parse` also takes running text, partners and constraints.
 
-        >>> parser.parse([["It", "works", "."]])[0].words
+        Args:
+            sentences: Lists of words, a file with a tokenised sentence a line, or any treebank.
+            function_tags: Write function tags (`NP-SBJ`) where the target has them.
+
+        >>> neuraltb.load("my-model/").parse([["It", "works", "."]])[0].words
         ('It', 'works', '.')
         """
         given = read_sentences(sentences)
@@ -60,7 +61,13 @@ class Parser(Predictor):
         return Treebank(with_identities(trees, given))
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write a folder that `neuraltb.load` opens on any machine, with no network."""
+        """Write a folder that `neuraltb.load` opens on any machine, with no network.
+
+        Args:
+            folder: A new or empty one, or that of an earlier model, which is replaced.
+
+        >>> neuraltb.load("my-model/").save("copy/")
+        """
         if check_model_output(folder):
             say(f"Replacing the model in {folder}.")
         with atomic_folder(folder) as draft:

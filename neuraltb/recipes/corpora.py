@@ -58,11 +58,15 @@ def load_corpora(
     data, reading = options[TrainingData], options[ReadingSettings].keywords
     if data.target is None:
         raise InputError("no target is given: name the trees that show the scheme you want")
+    first = data.sources[0] if data.sources else None
     if len(data.sources) > 1 and not more_sources:
-        raise InputError("only `run` takes several sources", options.locations.get("source"))
+        if "source" in options.locations or any(isinstance(each, Treebank) for each in data.sources):
+            raise InputError("only `run` takes several sources", options.locations.get("source"))
+        say(f"The {len(data.sources)} sources are read as one treebank. Only `run` takes several schemes.")
+        first = data.sources
     target = _with_words(read_trees(data.target, **reading))
     dev = None if data.dev is None else _with_words(read_trees(data.dev, **reading))
-    source = read(data.sources[0], **reading) if data.sources else source
+    source = source if first is None else read(first, **reading)
     extra = [(_with_words(read_trees(path, **reading)), weight) for path, weight in data.extra]
 
     trees = [*target, *(dev or ())]

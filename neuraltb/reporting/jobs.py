@@ -26,10 +26,18 @@ def show(
     encoding: str | None = None,
     format: str | None = None,
 ) -> Drawing:
-    """Draw a tree, or a source tree and its conversion over the same words. Sentences count from 1.
+    """Draw a tree, or a source tree and its conversion over the same words.
 
-    >>> show(source[0], trees[0])
-    >>> print(show("ud.conllu", "converted.mrg", sentence=7))
+    Args:
+        treebank: A tree or a treebank; or the source of a conversion.
+        converted: Its conversion.
+        sentence: Which to draw, counted from 1.
+        gold: The true trees, by which wrong brackets are marked.
+        confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
+
+    >>> drawing = neuraltb.show("ud.conllu", "converted.mrg", sentence=7)
+    >>> drawing.svg()[:4]
+    '<svg'
     """
     return drawings(treebank, converted, range(sentence, sentence + 1), gold, confidence, encoding, format)[
         1
@@ -82,9 +90,14 @@ def report(
     """Write one HTML file that shows a conversion, and works offline.
 
     Args:
+        source: The treebank that was converted.
+        converted: Its conversion.
+        out: The file to write.
         gold: The true target-scheme trees of the same sentences.
         confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
         most: How many of the least confident trees to draw.
+
+    >>> neuraltb.report("ud.conllu", "converted.mrg", "report.html")
     """
     if most < 1:
         raise InputError(f"most is a number of trees, 1 or more, and {most} is not")
@@ -108,6 +121,16 @@ def review(
     """Write the `count` least confident trees to a new file, to be corrected and given back as `corrected`.
 
     Returns those trees.
+
+    Args:
+        source: The treebank that was converted.
+        converted: Its conversion.
+        out: The file to write. One that holds anything is never replaced.
+        count: How many trees to write.
+        confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
+
+    >>> len(neuraltb.review("ud.conllu", "converted.mrg", "to-check.mrg", count=3))
+    3
     """
     if count < 1:
         raise InputError(f"count is a number of trees, 1 or more, and {count} is not")

@@ -51,6 +51,8 @@ class Treebank(Sequence[S]):
             to: A format of docs/formats.md, `text`, or `same` for the one that they were read in. By default
                 trees are written as Penn brackets, CCG as AUTO and dependencies as CoNLL-U.
             comments: Put ids and comments on `#` lines above bracketed trees. CoNLL-U always has them.
+
+        >>> neuraltb.read("ptb/")[:5].write("five.mrg")
         """
         to = to or self._default_format()
         if is_folder_output(path):
@@ -60,12 +62,24 @@ class Treebank(Sequence[S]):
             stream.writelines(spelled(self, to, comments))
 
     def least_confident(self: Treebank[Tree], count: int) -> Treebank[Tree]:
-        """The `count` parsed or converted trees to check first, the least confident at the top."""
+        """The parsed or converted trees to check first, the least confident at the top.
+
+        Args:
+            count: How many to give.
+
+        >>> trees = neuraltb.convert("ud.conllu", model="my-model/")
+        >>> trees.least_confident(3)[0].confidence == min(tree.confidence for tree in trees)
+        True
+        """
         scored = [tree for tree in self if tree.confidence is not None]
         return Treebank(sorted(scored, key=lambda tree: tree.confidence or 0)[:count])
 
     def write_confidence(self: Treebank[Tree], path: str | os.PathLike[str]) -> None:
-        """Write each tree's confidence, and its brackets', as JSON Lines in the trees' order."""
+        """Write each tree's confidence, and its brackets', as JSON Lines in the trees' order.
+
+        Args:
+            path: The file to write.
+        """
         with atomic_file(path) as stream:
             stream.writelines(f"{confidence_line(number, tree)}\n" for number, tree in enumerate(self, 1))
 

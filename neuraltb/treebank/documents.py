@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
-from neuraltb.files import BinaryFileError, display_name, files_in, read_text
+from neuraltb.files import BinaryFileError, PathName, display_name, files_in, read_text
 from neuraltb.treebank.choice import TEXT, FormatChoice
 from neuraltb.treebank.formats import comments
 from neuraltb.treebank.formats.format import Format, Found, Remark
@@ -132,6 +132,24 @@ def documents_at(
         cause = f"the folder mixes brackets ({kinds[False]}) with dependencies ({kinds[True]}): give one kind"
         raise InputError(cause, Location(display_name(path)))
     return treebanks + empty * any_kind
+
+
+def documents_in(
+    files: list[PathName], encoding: str | None, skip_bad: bool, choice: FormatChoice, text_too: bool = False
+) -> list[Document]:
+    """Load several files or folders as one treebank, in their order."""
+    documents = [each for file in files for each in documents_at(file, encoding, skip_bad, choice, text_too)]
+    kinds = {_kind(each): each.name for each in documents}
+    if len(kinds) > 1:
+        mixed = " with ".join(f"{kind} ({name})" for kind, name in kinds.items())
+        raise InputError(f"the files mix {mixed}: give one kind")
+    return documents
+
+
+def _kind(document: Document) -> str:
+    if document.format is None:
+        return "plain text"
+    return "dependencies" if document.format.has_dependencies else "brackets"
 
 
 def _folder(

@@ -5,14 +5,18 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeAlias, cast
 
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
-from neuraltb.files import display_name
+from neuraltb.files import PathName, display_name
+from neuraltb.files.given import given_files
+from neuraltb.treebank import foreign
 from neuraltb.treebank.choice import FormatChoice
 from neuraltb.treebank.collection import Treebank
-from neuraltb.treebank.documents import Document, documents_at
+from neuraltb.treebank.dependency import DependencyTree
+from neuraltb.treebank.documents import Document, documents_at, documents_in
 from neuraltb.treebank.doubts import Doubts
 from neuraltb.treebank.formats import nltk, text
 from neuraltb.treebank.formats import raw as running_text
@@ -23,7 +27,7 @@ from neuraltb.treebank.sentence import Sentence, Text
 from neuraltb.treebank.tree import Tree
 
 TreebankLike: TypeAlias = str | os.PathLike[str] | Iterable[Any]
-"""A file, a folder, `-` for standard input, a `Treebank`, or a list of our trees or NLTK's."""
+"""Whatever `read` takes."""
 
 _Item: TypeAlias = Sentence | Text | InputError | Remark
 
@@ -38,14 +42,20 @@ def read(
     """Read a treebank in any format that we know, told by its content.
 
     Args:
-        source: A file, a folder, `-` for standard input, a `Treebank`, or a list of our trees or NLTK's.
+        source: A file, a folder, `-` for standard input, an open file, or a list of these. Or trees in
+            memory, alone or in a list: ours, NLTK's trees and dependency graphs, `conllu` token lists, and
+            spaCy's and Stanza's documents and sentences.
         encoding: The encoding of files that are not Unicode. By default it is worked out, where it can be.
         skip_bad: Name each damaged sentence and go on, instead of raising `InputError` at the first.
         format: A name from docs/formats.md, where the content does not tell it rightly.
+
+    >>> treebank = neuraltb.read(["ptb/", "gold.mrg"])
+    >>> treebank.format
+    'brackets'
     """
-    name, found, items = _opened(source, encoding, skip_bad, format)
+    name, found, items, doubts = _opened(source, encoding, skip_bad, format)
     with _no_garbage_collection():
-        sentences = list(_checked(items, name, skip_bad, _doubts(source, format)))
+        sentences = list(_checked(items, name, skip_bad, doubts))
     if isinstance(source, Treebank) and len(sentences) == len(source):
         return source
     return Treebank(cast(list[Sentence], sentences), found, name)
@@ -55,8 +65,8 @@ def each_tree(
     source: TreebankLike, *, encoding: str | None, skip_bad: bool, format: str | FormatChoice | None = None
 ) -> Iterator[Sentence]:
     """As `read`, a sentence at a time."""
-    name, _, items = _opened(source, encoding, skip_bad, format)
-    return cast(Iterator[Sentence], _checked(items, name, skip_bad, _doubts(source, format)))
+    name, _, items, doubts = _opened(source, encoding, skip_bad, format)
+    return cast(Iterator[Sentence], _checked(items, name, skip_bad, doubts))
 
 
 def read_by_file(
@@ -66,7 +76,7 @@ def read_by_file(
     documents = documents_at(path, encoding, skip_bad, FormatChoice.of(format), any_kind=True)
     files: dict[str, list[Sentence]] = {document.name: [] for document in documents}
     items = _items(documents, display_name(path), words_suffice=False)
-    for sentence in _checked(items, display_name(path), skip_bad, _doubts(path, format)):
+    for sentence in _checked(items, display_name(path), skip_bad, _doubts([path], format)):
         assert sentence.location and not isinstance(sentence, Text)
         files[sentence.location.file].append(sentence)
     return [(document, files[document.name]) for document in documents]
@@ -80,18 +90,25 @@ def read_string(content: str, name: str, format: str = "brackets") -> list[Sente
 
 def _opened(
     source: TreebankLike, encoding: str | None, skip_bad: bool, format: str | FormatChoice | None
-) -> tuple[str, str | None, Iterator[_Item]]:
-    """Its name, its format if it has one, and its sentences."""
+) -> tuple[str, str | None, Iterator[_Item], Doubts | None]:
+    """Its name, its format if it has one, its sentences, and what checks that files were read rightly."""
     choice = FormatChoice.of(format)
-    if not isinstance(source, str | os.PathLike):
-        given = (_given_tree(*each) for each in _numbered(source, "tree"))
+    files, source = given_files(source)
+    if not files:
+        given = (
+            item for each in _numbered(source, "tree") for item in _foreign(*each) or [_given_tree(*each)]
+        )
         if isinstance(source, Treebank):
-            return source.name, source.format, given
-        return "the given trees", None, given
-    name = display_name(source)
-    documents = documents_at(source, encoding, skip_bad, choice)
+            return source.name, source.format, given, None
+        return "the given trees", None, given, None
+    name, documents = _name_of(files), documents_in(files, encoding, skip_bad, choice)
     formats = {document.format.shown_name for document in documents if document.format}
-    return name, formats.pop() if len(formats) == 1 else None, _items(documents, name, words_suffice=False)
+    items = _items(documents, name, words_suffice=False)
+    return name, formats.pop() if len(formats) == 1 else None, items, _doubts(files, format)
+
+
+def _name_of(files: list[PathName]) -> str:
+    return display_name(files[0]) + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
 
 
 def read_trees(
@@ -136,23 +153,27 @@ def each_sentence(
         return running_text.read(content, file, language) if raw else text.read(content, file)
 
     items: Iterable[_Item]
-    if not isinstance(source, str | os.PathLike):
-        name = "the given sentences"
+    files, source = given_files(source, strings_are_text=True)
+    if raw and isinstance(source, list | tuple) and any(isinstance(each, str) for each in source):
+        files = []  # Running text, even if a file has that name
+    if not files:
         items = (
             item
             for given, where in _numbered(source, "sentence")
             for item in (
-                read_text(given, where.file) if raw and isinstance(given, str) else [_given(given, where)]
+                read_text(given, where.file)
+                if raw and isinstance(given, str)
+                else _foreign(given, where, words_suffice=True) or [_given(given, where)]
             )
         )
         return _checked(items, None, skip_bad)
-    name = display_name(source)
-    documents = documents_at(source, encoding, skip_bad, FormatChoice.of(format), text_too=True)
+    name = _name_of(files)
+    documents = documents_in(files, encoding, skip_bad, FormatChoice.of(format), text_too=True)
     if any(document.format for document in documents):
         items = _items(documents, name, words_suffice=True)
     else:
         items = (item for document in documents for item in read_text(document.text, document.name))
-    return _checked(items, name, skip_bad, None if raw else _doubts(source, format))
+    return _checked(items, name, skip_bad, None if raw else _doubts(files, format))
 
 
 def _items(documents: list[Document], name: str, words_suffice: bool) -> Iterator[_Item]:
@@ -179,10 +200,8 @@ def _no_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _doubts(source: TreebankLike, format: str | FormatChoice | None) -> Doubts | None:
-    if not isinstance(source, str | os.PathLike):
-        return None
-    return Doubts(display_name(source), is_format_given=bool(FormatChoice.of(format).name_for(source)))
+def _doubts(files: list[PathName], format: str | FormatChoice | None) -> Doubts:
+    return Doubts(_name_of(files), is_format_given=bool(FormatChoice.of(format).name_for(files[0])))
 
 
 def _checked(
@@ -220,18 +239,39 @@ def _checked(
 
 
 def _numbered(source: Any, kind: str) -> Iterator[tuple[Any, Location]]:
-    if isinstance(source, Sentence) or nltk.recognise(source):
+    if isinstance(source, Sentence) or nltk.recognise(source) or foreign.recognise(source):
         source = [source]
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise InputError(f"expected a path or a list of {kind}s, not {type(source).__name__}")
     return ((given, Location(f"given {kind} {number}")) for number, given in enumerate(source, 1))
 
 
+def _foreign(given: object, where: Location, words_suffice: bool = False) -> list[_Item]:
+    """The sentences of another library's dependency tree or document, or none if it is something else."""
+    if not foreign.recognise(given):
+        return []
+    items: list[_Item] = []
+    for rows in foreign.as_conllu(given):
+        # The rows are our own making, so their line numbers would help nobody.
+        for item in Document(where.file, rows, FORMATS["conllu"]).items(words_suffice=True):
+            if isinstance(item, InputError):
+                items.append(InputError(item.cause, where))
+            elif isinstance(item, Text) and not words_suffice:
+                items.append(InputError("it has words but no heads: run a dependency parser on it", where))
+            elif isinstance(item, Text):
+                items.append(replace(item, location=where))
+            elif isinstance(item, DependencyTree):
+                items.append(replace(item, location=where, margins=None))
+    return items or [Text((), location=where) if words_suffice else InputError("it has no words", where)]
+
+
 def _given_tree(given: object, where: Location) -> _Item:
     if isinstance(given, Sentence):
         return given
     if not nltk.recognise(given):
-        return InputError(f"expected one of our trees or NLTK's, not {type(given).__name__}", where)
+        return InputError(
+            f"expected a tree of ours, NLTK, conllu, spaCy or Stanza, not {type(given).__name__}", where
+        )
     try:
         return nltk.read(given, where)
     except InputError as error:

@@ -42,7 +42,7 @@ class Tree:
     `words`, `tags` and `brackets` show it as a parser sees it. `top` and `tokens` give all its file said.
     A copy that `dataclasses.replace` gives other brackets has no empty elements, as they would have no place.
 
-    >>> tree = Tree(["Owls", "hunt"], ["NNS", "VBP"], [(0, 2, "S"), (0, 1, "NP-SBJ")])
+    >>> tree = neuraltb.Tree(["Owls", "hunt"], ["NNS", "VBP"], [(0, 2, "S"), (0, 1, "NP-SBJ")])
     >>> [(node.category, node.functions) for node in tree.top.walk() if node.functions]
     [('NP', ('SBJ',))]
 

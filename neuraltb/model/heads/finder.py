@@ -38,7 +38,15 @@ class HeadFinder:
         return f"<HeadFinder: {', '.join(self.models)}>"
 
     def dependencies(self, tree: Tree) -> DependencyTree:
-        """The tree as dependencies, with one root. Further heads of a phrase depend on its first."""
+        """The tree as dependencies, with one root. Further heads of a phrase depend on its first.
+
+        Args:
+            tree: A bracketed tree in the scheme that the finder learned.
+
+        >>> finder = neuraltb.heads("ptb/", paired="ptb.conllu")
+        >>> finder.dependencies(neuraltb.read("gold.mrg")[0]).heads.count(0)
+        1
+        """
         view = View(tree)
         steps = climb(tree, partial(self._link, view))
         heads = governors(steps, len(tree.words))
@@ -75,7 +83,11 @@ class HeadFinder:
         return found
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write a folder of JSON and safetensors, which `load_heads` opens."""
+        """Write a folder of JSON and safetensors, which may be given wherever `heads` is asked for.
+
+        Args:
+            folder: A new or empty one, or that of an earlier head finder, which is replaced.
+        """
         if check_model_output(folder, KIND):
             say(f"Replacing the head finder in {folder}.")
         models = {name: {"classes": m.classes, "features": m.features} for name, m in self.models.items()}
