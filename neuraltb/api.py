@@ -252,6 +252,7 @@ def evaluate(
     *,
     params: PathName | None = None,
     against: TreebankLike | None = None,
+    whole: bool = False,
     encoding: str | None = None,
     format: str | None = None,
 ) -> Score:
@@ -263,11 +264,13 @@ def evaluate(
         params: An EVALB parameter file, to count as EVALB does.
         against: Another output for the same sentences. The score then has their `difference`, with its
             interval from a paired bootstrap.
+        whole: Score tokens, function tags, empty elements and antecedents too, as the score's `whole`. The
+            two sides may then be tokenised differently.
 
     >>> neuraltb.evaluate("gold.mrg", "gold.mrg").f1
     100.0
     """
-    return evaluate_files(gold, predicted, params, encoding, against, format)
+    return evaluate_files(gold, predicted, params, encoding, against, format, whole)
 
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:

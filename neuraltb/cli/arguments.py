@@ -122,6 +122,11 @@ def argument_parser() -> ArgumentParser:
     )
     evaluate.add_argument("--params", metavar="FILE.prm", help="count exactly as EVALB does with this file")
     evaluate.add_argument("--against", metavar="OTHER", help="another output: is the difference real?")
+    evaluate.add_argument(
+        "--whole",
+        action="store_true",
+        help="also score tokens, function tags, empty elements and antecedents",
+    )
     evaluate.add_argument("--json", action="store_true", dest="as_json", help="print JSON")
     _add_settings(evaluate, [ReadingSettings], without={"skip_bad"})
 

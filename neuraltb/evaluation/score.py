@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from neuraltb.evaluation.significance import Difference
 
 _LABELS_SHOWN = 10
+_NOT_IN_JSON = ("by_sentence", "whole")
 
 
 def percentage(part: int, whole: int) -> float:
@@ -49,6 +50,45 @@ class Counts(NamedTuple):
 
 
 @dataclass(frozen=True)
+class WholeScore:
+    """How well all parts of the trees match, in percent and to two decimals. All but `exact` are F1.
+
+    Attributes:
+        tokens: Words, by where they begin and end.
+        brackets: Phrases, by place and category.
+        functions: Function tags, each with its phrase.
+        empty: Empty elements, by place, kind and the category above them.
+        antecedents: The same, each with the place and category of its antecedent, if it has one.
+        exact: The share of trees that are right in all of these.
+        discontinuous: Phrases, by category and set of words. None unless branches cross in the gold trees.
+        gapped: The same, among the phrases that have a gap.
+        counts: The counts behind each F1.
+    """
+
+    tokens: float
+    brackets: float
+    functions: float
+    empty: float
+    antecedents: float
+    exact: float
+    discontinuous: float | None = None
+    gapped: float | None = None
+    counts: Mapping[str, Counts] = field(default_factory=dict, repr=False, hash=False)
+
+    @classmethod
+    def of(cls, counts: Mapping[str, Counts], exact: int, sentences: int) -> WholeScore:
+        figures = {
+            name: round(percentage(2 * each.matched, each.gold + each.predicted), 2)
+            for name, each in counts.items()
+        }
+        return cls(**figures, exact=round(percentage(exact, sentences), 2), counts=counts)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {name: getattr(self, name) for name in (*self.counts, "exact")}
+        return figures | {"whole_counts": _jsonable(self.counts)}
+
+
+@dataclass(frozen=True)
 class Score:
     """How well predicted trees match gold ones. Floats are percentages, except `average_crossing`.
 
@@ -73,6 +113,7 @@ class Score:
         within_cutoff: The score of the sentences no longer than that.
         difference: How far this F1 is above that of the output that it was scored `against`.
         by_sentence: The counts of each sentence, zero for one that is left out. Internal.
+        whole: The scores of whole trees, if they were asked for.
     """
 
     precision: float
@@ -98,6 +139,7 @@ class Score:
     within_cutoff: Score | None = field(default=None, repr=False)
     difference: Difference | None = field(default=None, repr=False)
     by_sentence: Sequence[Counts] = field(default=(), repr=False, compare=False)
+    whole: WholeScore | None = field(default=None, repr=False)
 
     @property
     def left_out(self) -> int:
@@ -105,9 +147,13 @@ class Score:
         return self.error_sentences + self.skipped_sentences
 
     def to_dict(self) -> dict[str, Any]:
-        """Every public attribute, ready for `json.dumps`."""
+        """Every public attribute, ready for `json.dumps`.
+
+        The figures of `whole` stand beside the others, and the counts of `brackets` become `bracket_counts`.
+        """
         names = [*(attribute.name for attribute in fields(self)), "left_out"]
-        return {name: _jsonable(getattr(self, name)) for name in names if name != "by_sentence"}
+        found = {name: _jsonable(getattr(self, name)) for name in names if name not in _NOT_IN_JSON}
+        return found | {"bracket_counts": found["brackets"]} | self.whole.to_dict() if self.whole else found
 
     def __str__(self) -> str:
         labels = {
@@ -123,6 +169,9 @@ class Score:
         }
         width = max(len(name) for title, table in tables.items() for name in (title, *table))
         blocks = [self._summary(), *(_table(title, table, width) for title, table in tables.items() if table)]
+        if self.whole is not None:
+            exact = f"{'exact':{width}}{_cell(self.whole.exact, 11)}"
+            blocks.insert(0, [*_table("Whole trees", self.whole.counts, width), exact])
         if self.difference is not None:
             blocks.append([f"The other output has F1 {self.difference.other_f1:.2f}.", str(self.difference)])
         return "\n\n".join("\n".join(lines) for lines in blocks)
@@ -133,6 +182,12 @@ class Score:
         caption = (
             f"{self.sentences:,} sentences: exact match {self.exact_match:.2f}, tagging {self.tagging:.2f}."
         )
+        if self.whole is not None:
+            caption += f" Wholly right: {self.whole.exact:.2f}."
+            rows += [
+                (f"whole: {name}", each.f1, each.precision, each.recall, each.gold)
+                for name, each in self.whole.counts.items()
+            ]
         return html_table(
             f"{caption} {self.difference or ''}", ("label", "F1", "precision", "recall", "gold"), rows
         )

@@ -6,12 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from neuraltb.errors import InputError
+from neuraltb.evaluation.alignment import check_alignment, over_words_of
 from neuraltb.evaluation.evalb import score_lines
 from neuraltb.evaluation.lines import Line, as_line, parse_lines
 from neuraltb.evaluation.parameters import read_parameters
 from neuraltb.evaluation.score import Score
 from neuraltb.evaluation.significance import compare
 from neuraltb.evaluation.standard import score_trees
+from neuraltb.evaluation.whole import score_whole
 from neuraltb.files import display_name, read_text
 from neuraltb.treebank import Tree, TreebankLike, read_trees
 from neuraltb.treebank.choice import FormatChoice
@@ -19,7 +21,10 @@ from neuraltb.treebank.reading import read_string
 
 
 def evaluate(
-    gold: Sequence[Tree], predicted: Sequence[Tree], params: str | os.PathLike[str] | None = None
+    gold: Sequence[Tree],
+    predicted: Sequence[Tree],
+    params: str | os.PathLike[str] | None = None,
+    whole: bool = False,
 ) -> Score:
     """Score predicted trees against the gold trees of the same sentences, in the same order.
 
@@ -29,10 +34,15 @@ def evaluate(
         gold: The true trees.
         predicted: The trees to score.
         params: An EVALB parameter file, to count exactly as EVALB does instead.
+        whole: Score whole trees too. The two sides may then be tokenised differently.
 
     Raises:
         InputError: The two do not line up. The message names the first sentence that differs.
     """
+    if whole:
+        check_alignment(gold, predicted, retokenised=True)
+        score = evaluate(gold, [*map(over_words_of, gold, predicted)], params)
+        return replace(score, whole=score_whole(gold, predicted))
     if params is None:
         return score_trees(gold, predicted)
     return score_lines([*map(as_line, gold)], [*map(as_line, predicted)], read_parameters(params))
@@ -45,6 +55,7 @@ def evaluate_files(
     encoding: str | None = None,
     against: TreebankLike | None = None,
     format: str | None = None,
+    whole: bool = False,
 ) -> Score:
     """`evaluate` for files, folders or anything else that `read` takes.
 
@@ -52,10 +63,10 @@ def evaluate_files(
     """
     outputs = [predicted] if against is None else [predicted, against]
     choice = FormatChoice.of(format, is_strict=False)
-    if params is None:
+    if params is None or whole:
         trees = read_trees(gold, encoding=encoding, format=choice)
         given = (read_trees(each, encoding=encoding, format=choice) for each in outputs)
-        score, *others = (score_trees(trees, each) for each in given)
+        score, *others = (evaluate(trees, each, params, whole) for each in given)
     else:
         parameters, lines = read_parameters(params, encoding), _read_lines(gold, encoding, choice)
         score, *others = (

@@ -1,0 +1,171 @@
+"""Scores for whole trees: tokens, brackets, function tags, empty elements and their antecedents.
+
+Everything is placed by the number of letters before it, so the two sides may be tokenised differently.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from difflib import SequenceMatcher
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
+
+from neuraltb.evaluation.score import Counts, WholeScore
+from neuraltb.treebank import labels
+from neuraltb.treebank.alignment import letters
+from neuraltb.treebank.crossing import make_continuous
+from neuraltb.treebank.node import PIECE, Node
+from neuraltb.treebank.tree import Tree
+
+Span: TypeAlias = tuple[int, int]
+Items: TypeAlias = dict[str, Counter[Hashable]]
+
+_NOWHERE = -1
+_ROOTS = ("", "ROOT", "TOP")
+_NAMED_CHARACTER = re.compile(r"<\w+/?>")  # Such as `<open_guillemets>`
+_INDEX_AND_GAPPING = re.compile(r"-([0-9]+)(=[0-9]+)?\Z")
+
+
+class _Text(NamedTuple):
+    """The letters of a sentence, and which of them each word has."""
+
+    letters: str
+    of_leaves: dict[Node, Span]
+
+
+def score_whole(gold: Sequence[Tree], predicted: Sequence[Tree]) -> WholeScore:
+    """Score trees that are known to be of the same sentences."""
+    counts, exact = defaultdict[str, list[Counts]](list), 0
+    has_crossing = any(tree.gapped_phrases() for tree in gold)
+    for pair in zip(gold, predicted, strict=True):
+        wanted, found = _items_of_both(*pair, has_crossing)
+        exact += wanted == found
+        for name, items in wanted.items():
+            counts[name].append(Counts((items & found[name]).total(), items.total(), found[name].total()))
+    return WholeScore.of({name: Counts.total(each) for name, each in counts.items()}, exact, len(gold))
+
+
+def _items_of_both(gold: Tree, predicted: Tree, has_crossing: bool) -> list[Items]:
+    tops = gold.top, predicted.top
+    texts = [_text(top) for top in tops]
+    both = []
+    for tree, top, text in zip((gold, predicted), tops, texts, strict=True):
+        places = _places(text.letters, texts[0].letters)
+        crossing = _discontinuous_items(top, text, places) if has_crossing else {}
+        if tree.annotation and tree.annotation.order:
+            make_continuous(top)
+        both.append(_items(top, text, places) | crossing)
+    return both
+
+
+def _text(top: Node) -> _Text:
+    """A word that its file splits counts as its parts."""
+    parts: dict[Node, list[Node]] = {}
+    for node in top.walk():
+        if node.is_word:
+            parts[node] = [node]
+        elif node.entry.kind == PIECE and parts:
+            parts[next(reversed(parts))].append(node)
+    words = sorted(parts, key=lambda word: word.start)
+    lengths: dict[Node, int] = {}
+    for word in words:
+        later = {piece: len(_letters(piece.form)) for piece in parts[word][1:]}
+        lengths |= {word: len(_letters(word.form)) - sum(later.values()), **later}
+    ends = zip(lengths.items(), accumulate(lengths.values()), strict=True)
+    spelled = "".join(_letters(word.form) for word in words)
+    return _Text(spelled, {leaf: (end - length, end) for (leaf, length), end in ends})
+
+
+@lru_cache(maxsize=2**16)
+def _letters(word: str) -> str:
+    return "".join(filter(str.isalnum, letters(_NAMED_CHARACTER.sub("", word))))
+
+
+def _places(own: str, gold: str) -> Sequence[int]:
+    """For each place between our letters, the same place in the gold's. Inside a respelling there is none."""
+    if own == gold:
+        return range(len(gold) + 1)
+    places = [_NOWHERE] * len(own) + [len(gold)]
+    for kind, start, end, gold_start, gold_end in SequenceMatcher(None, own, gold, False).get_opcodes():
+        if kind == "equal":
+            places[start:end] = range(gold_start, gold_end)
+        elif start < end:
+            places[start] = gold_start
+    return places
+
+
+def _items(top: Node, text: _Text, places: Sequence[int]) -> Items:
+    """What is counted in a tree with no crossing branch."""
+    spans, passed = dict[Node, Span](), 0
+    for node, is_opening in top.tour():
+        start = passed if is_opening else spans[node][0]
+        if node in text.of_leaves:
+            passed = text.of_leaves[node][1]
+        spans[node] = start, passed
+    placed = {node: (places[start], places[end]) for node, (start, end) in spans.items()}
+    lettered = [node for node, (start, end) in spans.items() if start < end]
+    phrases = [node for node in lettered if _is_scored_phrase(node)]
+
+    bearers = defaultdict(list)
+    for node in spans:
+        if found := _INDEX_AND_GAPPING.search(_label(node)):
+            bearers[found[1]].append(node)
+    empty, antecedents = Counter[Hashable](), Counter[Hashable]()
+    for node in spans:
+        if node.is_empty and (holder := node.parent):
+            element = placed[node][0], labels.without_indices(node.form), _category(holder)
+            others = [each for each in bearers.get(_index_of_empty(node, holder), ()) if each is not holder]
+            # An index that several empty elements share ties them all to the phrase with words.
+            overt = [each for each in others if placed[each][0] < placed[each][1]]
+            empty[element] += 1
+            antecedents[element, *sorted((_category(each), placed[each]) for each in overt or others)] += 1
+    return {
+        "tokens": Counter(placed[node] for node in lettered if node in text.of_leaves),
+        "brackets": Counter((placed[node], _category(node)) for node in phrases),
+        "functions": Counter(
+            (placed[node], _category(node), tag) for node in phrases for tag in labels.functions(_label(node))
+        ),
+        "empty": empty,
+        "antecedents": antecedents,
+    }
+
+
+def _discontinuous_items(top: Node, text: _Text, places: Sequence[int]) -> Items:
+    """Each phrase as its category and its unbroken runs of letters, so punctuation makes no gap."""
+    runs: dict[Node, list[Span]] = {}
+    phrases, gapped = Counter[Hashable](), Counter[Hashable]()
+    for node in reversed(list(top.walk())):
+        own = [text.of_leaves[node]] if node in text.of_leaves else []
+        runs[node] = joined = list[Span]()
+        for start, end in sorted(own + [run for child in node.children for run in runs[child]]):
+            if start < end:
+                joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
+        if joined and _is_scored_phrase(node):
+            phrase = _category(node), *((places[start], places[end]) for start, end in joined)
+            phrases[phrase] += 1
+            if len(joined) > 1:
+                gapped[phrase] += 1
+    return {"discontinuous": phrases, "gapped": gapped}
+
+
+def _index_of_empty(element: Node, holder: Node) -> str:
+    """It stands on the element, as in `*T*-1`, or else on a phrase that holds nothing else."""
+    for text in (element.form, _label(holder)) if len(holder.children) == 1 else (element.form,):
+        if (found := _INDEX_AND_GAPPING.search(text)) and not found[2]:
+            return found[1]
+    return ""
+
+
+def _is_scored_phrase(node: Node) -> bool:
+    return node.is_phrase and node.parent is not None and node.label not in _ROOTS
+
+
+def _label(node: Node) -> str:
+    """All of it, with what the Penn historical corpora write after a semicolon."""
+    sort = dict(node.features).get("sort")
+    return f"{node.label};{sort}" if sort else node.label
+
+
+def _category(node: Node) -> str:
+    return labels.category(_label(node))
