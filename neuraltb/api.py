@@ -172,6 +172,7 @@ def parse(
     dev: TreebankLike | None = None,
     constraints: PathName | Sequence[Mapping[str, Any] | None] | None = None,
     heads: HeadFinder | PathName | None = None,
+    whole: bool = False,
     **settings: Any,
 ) -> Treebank[Tree]:
     """Parse lists of words, a file with one tokenised sentence a line, or the words of any treebank.
@@ -188,6 +189,7 @@ def parse(
             `{"require": [(0, 2, "NP")], "forbid": [(1, 3)], "relations": [(2, 1)]}`. A tree whose
             constraints cannot all hold is parsed without them, and says why in its `unmet`.
         heads: The head finder or head table that judges relations.
+        whole: Give the trees the target's tokens, empty elements and indices, and write them in its dialect.
 
     >>> trees = neuraltb.parse(["It works. So does this."], model="my-model/", raw=True)
     >>> [len(tree.words) for tree in trees]
@@ -195,7 +197,8 @@ def parse(
     """
     settings |= {"raw": raw, "language": language, "function_tags": function_tags}
     settings |= {"partner": partner, "dev": dev, "constraints": constraints, "heads": heads}
-    return Treebank(parsed(sentences, model, Shard(), **settings).trees)
+    stream = parsed(sentences, model, Shard(), whole=whole, **settings)
+    return Treebank(stream.trees, layout=stream.layout if whole else None)
 
 
 def harvest(
@@ -216,6 +219,7 @@ def harvest(
         pages: A folder of saved HTML or text files.
         model: A `Parser`, its folder, or its name on the Hugging Face hub.
         heads: The head finder or head table that judges relations.
+        whole: Give the trees the target's tokens, empty elements and indices, and write them in its dialect.
         language: The language code of the pages.
 
     >>> trees, funnels = neuraltb.harvest("facts.jsonl", "pages/", model="my-model/", heads="heads/")

@@ -14,6 +14,7 @@ from neuraltb.settings import (
     ALL_PARTS,
     CONVERT_PARTS,
     TRAIN_PARTS,
+    ConversionSettings,
     HardwareSettings,
     HarvestSettings,
     Part,
@@ -105,6 +106,9 @@ def argument_parser() -> ArgumentParser:
     parse.add_argument("--raw", action="store_true", help="split and tokenise running text")
     parse.add_argument("--language", metavar="CODE", help="the language of running text (default: en)")
     parse.add_argument("--function-tags", action=BooleanOptionalAction, help="as in NP-SBJ (default: on)")
+    parse.add_argument(
+        "--whole", action="store_true", help=ConversionSettings.model_fields["whole"].description
+    )
     parse.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
     parse.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
     parse.add_argument(

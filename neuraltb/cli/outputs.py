@@ -19,7 +19,7 @@ from neuraltb.recipes.workspace import discard_workspace, has_progress
 from neuraltb.treebank import Tree
 from neuraltb.treebank.confidence import confidence_line
 from neuraltb.treebank.folders import empty_files, file_by_file, is_folder_output, write_folder
-from neuraltb.treebank.writing import bracket_lines
+from neuraltb.treebank.writing import streamed
 
 
 def check_tree_outputs(out: str, confidence: str | None, inputs: list[Any], shard: Shard) -> None:
@@ -58,12 +58,14 @@ def write_trees(
         if is_folder_output(out):
             trees = (tree if comments else replace(tree, comments=()) for tree in noted(confidences))
             write_folder(
-                out, source, chain(file_by_file(trees), empty_files(source)), stream.format, comments
+                out, source, chain(file_by_file(trees), empty_files(source)), stream.layout, comments
             )
         else:
             with atomic_file(out, eager=True) as file:
-                for tree in noted(confidences):
-                    file.write(bracket_lines(tree, comments) + "\n")
+                for text in streamed(
+                    noted(confidences), stream.layout if stream.is_whole else None, comments
+                ):
+                    file.write(text)
     if out != "-":
         say(f"Wrote {count:,} trees to {out}.")
     if doubtful:

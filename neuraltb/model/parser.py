@@ -8,15 +8,19 @@ from pathlib import Path
 from typing import TypeVar
 
 from neuraltb.console import say
+from neuraltb.errors import InputError
 from neuraltb.files import atomic_folder
 from neuraltb.model.converter import Converter
 from neuraltb.model.example import Example
 from neuraltb.model.predictor import Predictor
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.model.storage.card import write_card
-from neuraltb.model.storage.manifest import CONVERTER, check_model_output, opened_model
+from neuraltb.model.storage.finishers import read_finisher, write_finisher
+from neuraltb.model.storage.manifest import CONVERTER, FINISHER, check_model_output, opened_model
 from neuraltb.model.storage.networks import read_network, write_network
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, TreebankLike, read_sentences
+from neuraltb.treebank.writing import Layout
+from neuraltb.whole.finisher import Finisher
 
 Given = TypeVar("Given", bound=Sentence | Text)
 
@@ -27,13 +31,16 @@ class Parser(Predictor):
 
     converter: Converter | None = None
     """Reads source trees, and scores the same labels."""
+    finisher: Finisher | None = None
+    """Makes trees whole. Models in format 1 have none, nor have rough ones."""
 
     @classmethod
     def load(cls, folder: Path, hardware: Hardware) -> "Parser":
         with opened_model(folder, "parser") as manifest:
             network, record = read_network(folder, manifest), manifest["record"]
             converter = Converter.load(folder / CONVERTER, hardware) if manifest["has_converter"] else None
-        return cls(network.to(hardware.device), hardware, record, converter)
+            finisher = read_finisher(folder / FINISHER) if manifest.get("has_finisher") else None
+        return cls(network.to(hardware.device), hardware, record, converter, finisher)
 
     def __repr__(self) -> str:
         kind = "reads source trees" if self.reads_source else "reads text"
@@ -43,6 +50,23 @@ class Parser(Predictor):
     def reads_source(self) -> bool:
         """Whether it was trained to convert: with a source treebank, or with pairs."""
         return self.converter is not None
+
+    @property
+    def layout(self) -> Layout:
+        """How its target's files are written."""
+        return Layout(
+            self.network.batcher.scheme.format, bool(self.finisher and self.finisher.habits.is_multiline)
+        )
+
+    def whole(self, trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
+        """Finish the trees that were made from `inputs`. A model that cannot is refused at once."""
+        if self.finisher is None:
+            raise InputError(
+                "this model has not learned the target's tokens, empty elements and indices: it is from an "
+                "earlier release, --quick or your own Trainer. Leave out --whole, or train it again with "
+                "`neuraltb train`, which needs no flag for that."
+            )
+        return self.finisher.finished(zip(trees, inputs, strict=True))
 
     def parse(
         self, sentences: TreebankLike | Sequence[Sequence[str]], *, function_tags: bool = True
@@ -71,7 +95,15 @@ class Parser(Predictor):
         if check_model_output(folder):
             say(f"Replacing the model in {folder}.")
         with atomic_folder(folder) as draft:
-            write_network(draft, self.network, self.record, has_converter=self.reads_source)
+            write_network(
+                draft,
+                self.network,
+                self.record,
+                has_converter=self.reads_source,
+                has_finisher=bool(self.finisher),
+            )
+            if self.finisher is not None:
+                write_finisher(draft / FINISHER, self.finisher)
             if self.converter is not None:
                 self.converter.write(draft / CONVERTER)
             write_card(draft, self.network.settings.model_dump(), self.record, self.reads_source)

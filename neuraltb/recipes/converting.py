@@ -1,6 +1,6 @@
 """The job of `convert`: check all input, train if need be, and then give trees as they are made."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -26,6 +26,8 @@ from neuraltb.settings import (
 from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read
 from neuraltb.treebank.reading import each_tree
 from neuraltb.treebank.spool import Spool
+from neuraltb.treebank.tree import without_function_tags
+from neuraltb.treebank.writing import Layout
 
 
 class TreeStream(NamedTuple):
@@ -34,11 +36,12 @@ class TreeStream(NamedTuple):
     trees: Iterator[Tree]
     model: Any = None
     """The `Parser` that makes them."""
+    is_whole: bool = False
 
     @property
-    def format(self) -> str:
+    def layout(self) -> Layout:
         """That of the model's target."""
-        return self.model.network.batcher.scheme.format if self.model else "brackets"
+        return self.model.layout if self.model else Layout()
 
 
 class ConvertedTrees(Treebank[Tree]):
@@ -47,7 +50,7 @@ class ConvertedTrees(Treebank[Tree]):
     __slots__ = ("model",)
 
     def __init__(self, stream: TreeStream) -> None:
-        super().__init__(stream.trees)
+        super().__init__(stream.trees, layout=stream.layout if stream.is_whole else None)
         self.model = stream.model
 
     def __getstate__(self) -> Any:
@@ -100,6 +103,7 @@ def converted(
                 say("That method rests on the parser, so a full one is trained now.")
                 parser, training = replace(full.parser(), converter=parser.converter), full
                 method, _ = conversion.choose(parser)
+            parser = training.with_finisher(parser)
             if folder is not None:
                 team.by_leader(lambda: parser.save(folder))
                 use = (
@@ -119,5 +123,19 @@ def converted(
         method, _ = conversion.choose(parser)
     part = shard.of(sentences)
     trees = conversion.by(method, parser, part)
-    trees = with_corrections(trees, corrected, options[ConversionSettings].function_tags)
-    return TreeStream(part.start, trees, parser)
+    trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings])
+    return TreeStream(part.start, trees, parser, options[ConversionSettings].whole)
+
+
+def as_asked(
+    trees: Iterable[Tree],
+    inputs: Iterable[Sentence],
+    parser: Any,
+    corrected: Sequence[Tree],
+    settings: ConversionSettings,
+) -> Iterator[Tree]:
+    """Make converted trees whole if that is asked for, and put the corrected ones in their places."""
+    if settings.whole:
+        trees = parser.whole(trees, inputs)
+    trees = with_corrections(trees, corrected, settings.whole)
+    return trees if settings.function_tags else map(without_function_tags, trees)

@@ -7,10 +7,11 @@ from neuraltb.recipes.converting import TreeStream
 from neuraltb.recipes.loading import load_head_finder, load_parser
 from neuraltb.recipes.shards import Shard
 from neuraltb.settings import HardwareSettings, Options, PartnerSettings, ReadingSettings
-from neuraltb.treebank import TreebankLike, read_trees
+from neuraltb.treebank import Text, TreebankLike, read_trees
 from neuraltb.treebank.constraints import read_constraints
 from neuraltb.treebank.reading import each_sentence
 from neuraltb.treebank.spool import Spool
+from neuraltb.treebank.tree import without_function_tags
 
 
 def parsed(
@@ -25,6 +26,7 @@ def parsed(
     dev: TreebankLike | None = None,
     constraints: Any = None,
     heads: Any = None,
+    whole: bool = False,
     **settings: Any,
 ) -> TreeStream:
     """The keywords are those of `neuraltb.parse`."""
@@ -35,6 +37,8 @@ def parsed(
         raise InputError("dev and partner_weight set how much a partner counts: give a partner too")
     if dev is not None and weight is not None:
         raise InputError("dev tunes the weight of a partner, and partner_weight fixes it: give only one")
+    if constraints is not None and whole:
+        raise InputError("constraints hold for the words as given, and whole may change those: give only one")
     if constraints is not None and reading["skip_bad"]:
         raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
     given = Spool(
@@ -53,5 +57,8 @@ def parsed(
     check_labels(wanted, parser)
     finder = None if heads is None else load_head_finder(heads, reading["encoding"])
     consensus, part = consult(parser, others, given, weight, dev_trees), shard.of(given)
-    trees = parse_guided(parser, given[part], consensus, wanted, finder, function_tags, part.start)
-    return TreeStream(part.start, trees, parser)
+    trees = parse_guided(parser, given[part], consensus, wanted, finder, function_tags or whole, part.start)
+    if whole:  # Only the words are read, even of a treebank.
+        trees = parser.whole(trees, (Text(sentence.words) for sentence in given[part]))
+        trees = trees if function_tags else map(without_function_tags, trees)
+    return TreeStream(part.start, trees, parser, whole)

@@ -14,8 +14,8 @@ from neuraltb.files import atomic_file
 from neuraltb.files import run_folder as names
 from neuraltb.model.parser import Parser
 from neuraltb.recipes import forecast
+from neuraltb.recipes.converting import as_asked
 from neuraltb.recipes.corpora import trainable
-from neuraltb.recipes.corrections import with_corrections
 from neuraltb.recipes.loop import Loop, Source
 from neuraltb.recipes.run_inputs import FORMAT_VERSION, RunInputs
 from neuraltb.recipes.train import Training
@@ -23,7 +23,6 @@ from neuraltb.reporting.cases import Case, Inspection
 from neuraltb.reporting.html import html_report
 from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
 from neuraltb.treebank import Treebank
-from neuraltb.treebank.tree import without_function_tags
 
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
@@ -54,11 +53,6 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
 
     gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
     before, after = (evaluate(gold, parser.parse(gold)) for parser in (baseline, outcome.parser))
-    trees = Treebank(
-        with_corrections((tree for each in outcome.converted for tree in each.trees), corpora.corrected)
-    )
-    if not options[ConversionSettings].function_tags:
-        trees = Treebank(map(without_function_tags, trees))
 
     def trained(parser: Parser, dev_f1: float) -> dict[str, Any]:
         return {"dev_f1": dev_f1, "training": parser.record["training"]}
@@ -93,14 +87,17 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         record=outcome.parser.record | card,
         converter=sources[0].converter if sources else None,
     )
-    originals = (sentence for treebank in treebanks for sentence in treebank)
+    model, settings = training.with_finisher(model), options[ConversionSettings]
+    originals = [sentence for treebank in treebanks for sentence in treebank]
+    converted = (tree for each in outcome.converted for tree in each.trees)
+    trees = Treebank(as_asked(converted, originals, model, corpora.corrected, settings))
     cases = [Case(number, *pair) for number, pair in enumerate(zip(originals, trees, strict=True), 1)]
-    team.by_leader(lambda: _write(folder, model, cases, results))
+    team.by_leader(lambda: _write(folder, model, cases, results, settings.whole))
     return results
 
 
-def _write(folder: Path, model: Parser, cases: list[Case], results: dict[str, Any]) -> None:
-    trees = Treebank(case.tree for case in cases)
+def _write(folder: Path, model: Parser, cases: list[Case], results: dict[str, Any], is_whole: bool) -> None:
+    trees = Treebank((case.tree for case in cases), layout=model.layout if is_whole else None)
     model.save(folder / names.MODEL)
     trees.write(folder / names.CONVERTED)
     trees.write_confidence(folder / names.CONFIDENCE)

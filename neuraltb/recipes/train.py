@@ -15,11 +15,21 @@ from neuraltb.recipes import forecast
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.round_trip import with_converter
 from neuraltb.recipes.stages import Stages
-from neuraltb.settings import HardwareSettings, LoggingSettings, ModelSettings, Options, TrainingSettings
+from neuraltb.sampling import evenly_spaced
+from neuraltb.settings import (
+    ConversionSettings,
+    HardwareSettings,
+    LoggingSettings,
+    ModelSettings,
+    Options,
+    TrainingSettings,
+)
 from neuraltb.training.fit import Job
 from neuraltb.training.loggers import check_loggers
 from neuraltb.treebank import Sentence, Treebank
+from neuraltb.whole.finisher import Finisher
 
+FINISHER_SOURCE_SENTENCES = 2000  # Enough to show how the source splits its words
 LIGHT_SHAPE = {"width": 64, "layers": 1, "dropout": 0.15}
 LIGHT_EPOCH_SCALE, QUICK_EPOCH_SCALE, LIGHT_LR_SCALE = 0.25, 0.1, 4.0
 
@@ -83,13 +93,23 @@ class Training:
         with schedule.following(
             [forecast.parser_stage(self.job), *([self._converter_stage()] if learns else [])]
         ):
-            return self._with_converter(self.parser()) if learns else self.parser()
+            return self.with_finisher(self._with_converter(self.parser()) if learns else self.parser())
 
     def parser(self) -> Parser:
         self._say_settings()
         schedule.begin(forecast.PARSER)
         parser = self.stages.fit(self.job)
         return replace(parser, record=parser.record | {"data": self.corpora.sizes})
+
+    def with_finisher(self, parser: Parser) -> Parser:
+        """Teach `parser` to make trees whole. A rough model goes without, unless they are asked for."""
+        if self.job.training.quick and not self.options[ConversionSettings].whole:
+            return parser
+        examples = [*self.corpora.target, *self.corpora.dev]
+        target = [example.gold for example in examples if example.gold]
+        twins = [example.guide or example.source for example in examples if example.gold]
+        source = evenly_spaced(self.corpora.source or [], FINISHER_SOURCE_SENTENCES)
+        return replace(parser, finisher=Finisher.trained(target, twins, source, self.job.training.seed))
 
     def conversion(self, sentences: Treebank[Sentence]) -> Conversion:
         conversion = prepare(sentences, self.options, self.job.scheme)

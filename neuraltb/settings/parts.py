@@ -125,6 +125,8 @@ class ConversionSettings(Part):
     """select: a head finder or head table, for the scores that compare dependencies."""
     function_tags: bool = True
     """Write function tags (NP-SBJ) where the target has them."""
+    whole: bool = False
+    """Write trees as the target's annotators would: its tokens, empty elements, indices, ids and dialect."""
 
     @property
     def fixes_guidance(self) -> bool:

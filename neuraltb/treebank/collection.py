@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 from neuraltb.drawing import html_table
 from neuraltb.files import atomic_file
 from neuraltb.treebank.confidence import confidence_line
 from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.folders import by_file, is_folder_output, write_folder
+from neuraltb.treebank.formats.table import FORMATS
 from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.tree import Tree, preview
-from neuraltb.treebank.writing import spelled
+from neuraltb.treebank.writing import SAME, Layout, spelled, streamed
 
 ROWS_SHOWN = 5
 S = TypeVar("S", bound=Sentence, covariant=True)
@@ -23,13 +24,19 @@ Other = TypeVar("Other", bound=Sentence)
 class Treebank(Sequence[S]):
     """An immutable sequence of sentences. Slices and sums are treebanks too."""
 
-    __slots__ = ("_format", "_name", "_sentences")
+    __slots__ = ("_format", "_layout", "_name", "_sentences")
 
     def __init__(
-        self, sentences: Iterable[S] = (), format: str | None = None, name: str | None = None
+        self,
+        sentences: Iterable[S] = (),
+        format: str | None = None,
+        name: str | None = None,
+        *,
+        layout: Layout | None = None,
     ) -> None:
         self._sentences = tuple(sentences)
-        self._format = format
+        self._layout = layout
+        self._format = format or (layout and FORMATS[layout.format].shown_name)
         self._name = name
 
     @property
@@ -49,17 +56,20 @@ class Treebank(Sequence[S]):
             path: A file, or `-` for standard output. A folder, or a name that ends in `/`, gets a file for
                 each file that the sentences came from, with their ids.
             to: A format of docs/formats.md, `text`, or `same` for the one that they were read in. By default
-                trees are written as Penn brackets, CCG as AUTO and dependencies as CoNLL-U.
+                trees are written as Penn brackets, CCG as AUTO, dependencies as CoNLL-U, and whole
+                trees in their target's dialect.
             comments: Put ids and comments on `#` lines above bracketed trees. CoNLL-U always has them.
 
         >>> neuraltb.read("ptb/")[:5].write("five.mrg")
         """
-        to = to or self._default_format()
+        layout, to = self._layout if to in (None, SAME) else None, to or self._default_format()
         if is_folder_output(path):
-            write_folder(path, self.name, by_file(self), to, comments)
+            write_folder(path, self.name, by_file(self), layout or to, comments)
             return
         with atomic_file(path) as stream:
-            stream.writelines(spelled(self, to, comments))
+            stream.writelines(
+                streamed(cast(Any, self), layout, comments) if layout else spelled(self, to, comments)
+            )
 
     def least_confident(self: Treebank[Tree], count: int) -> Treebank[Tree]:
         """The parsed or converted trees to check first, the least confident at the top.
@@ -89,7 +99,7 @@ class Treebank(Sequence[S]):
     def __getitem__(self, index: slice) -> Treebank[S]: ...
     def __getitem__(self, index: int | slice) -> S | Treebank[S]:
         if isinstance(index, slice):
-            return Treebank(self._sentences[index], self._format, self._name)
+            return Treebank(self._sentences[index], self._format, self._name, layout=self._layout)
         return self._sentences[index]
 
     def __len__(self) -> int:

@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from neuraltb.console import say
 from neuraltb.files import atomic_file, check_output, expanded, files_in
 from neuraltb.treebank.contents import Content
 from neuraltb.treebank.formats.format import Format
 from neuraltb.treebank.sentence import Sentence
-from neuraltb.treebank.writing import SAME, format_to_write, spelled
+from neuraltb.treebank.writing import SAME, Layout, format_to_write, spelled, streamed
 
 S = TypeVar("S", bound=Sentence)
 _COMPRESSED = re.compile(r"\.(?:gz|bz2|xz)$")
@@ -47,7 +47,7 @@ def write_folder(
     out: str | os.PathLike[str],
     source: str | os.PathLike[str],
     files: Iterable[tuple[str, Sequence[Sentence] | str]],
-    to: str,
+    to: str | Layout,
     comments: bool = False,
 ) -> None:
     """Write each file whole or not at all, with the sentences' ids. Other files in the folder stay.
@@ -55,24 +55,30 @@ def write_folder(
     Args:
         source: The file or folder that was read. Its subfolders are made again in `out`.
         files: The name of each file there, with its sentences, or with its text if it has none.
+        to: The name of a format, or the layout of new trees.
         comments: Write comment lines even where the format has another place for ids.
     """
     check_output(out, folder=True)
     written: set[Path] = set()
+    layout, to = (to, to.format) if isinstance(to, Layout) else (None, to)
     format = format_to_write(to, [])
     suffix = format.suffix if format else ".txt"
     for file, content in files:
+        text: Iterable[str] = [content] if isinstance(content, str) else ()
         if not isinstance(content, str):
             format = format_to_write(to, content)
             with_ids = comments or needs_comments_for_ids(format)
             suffix = format.suffix if format else ".txt"
+            text = (
+                streamed(cast(Any, content), layout, with_ids) if layout else spelled(content, to, with_ids)
+            )
         name = _relative(file, source)
         path = expanded(out) / (name if to == SAME and name.suffix else _renamed(name, suffix))
         while path in written:
             taken, path = path, path.with_name(f"{name.name}{'_' * (path.stem == name.name)}{path.suffix}")
             say(f"{file}: written as {path}, since another file became {taken.name}")
         with atomic_file(path) as stream:
-            stream.writelines([content] if isinstance(content, str) else spelled(content, to, with_ids))
+            stream.writelines(text)
         written.add(path)
 
 

@@ -90,3 +90,12 @@ def plain_tag(tag: str) -> str:
 def is_wrapper(label: str) -> bool:
     """Tell whether an outermost node with this label only wraps the tree."""
     return label.upper() in _WRAPPERS
+
+
+def indices(label: str) -> list[tuple[str, int]]:
+    """Give each index with its sign.
+
+    >>> indices("NP-SBJ-3=1")
+    [('-', 3), ('=', 1)]
+    """
+    return [(found[0], int(found[1:])) for found in _INDEX.findall(label) if len(found) < 10]

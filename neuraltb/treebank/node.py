@@ -89,7 +89,8 @@ class Node:
 
     @property
     def category(self) -> str:
-        return labels.category(self.label) if self.is_phrase else labels.plain_tag(self.label)
+        kind, label = self.entry[:2]
+        return labels.category(label) if kind == PHRASE else labels.plain_tag(label)
 
     @property
     def functions(self) -> tuple[str, ...]:

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import PurePath
+from typing import NamedTuple
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
@@ -25,6 +27,13 @@ from neuraltb.treebank.tree import Tree
 SAME = "same"
 _STANDARD = ("brackets", "conllu")  # Written in one way, however they were read
 _XML_ENCODING = re.compile(r"""\A(\s*<\?xml[^>]*encoding\s*=\s*["'])(?!(?i:utf-8)["'])[^"']*""")
+
+
+class Layout(NamedTuple):
+    """How a target's files are written."""
+
+    format: str = "brackets"
+    multiline: bool = False
 
 
 def format_to_write(to: str, sentences: Sequence[Sentence]) -> Format | None:
@@ -53,6 +62,33 @@ def spelled(sentences: Sequence[Sentence], to: str, comments: bool = False) -> I
     if wide:
         say(f"{wide:,} trees have a node with over two children, which other CCG tools may refuse.")
     return _pieces(sentences, format, comments, with_margins=to not in _STANDARD)
+
+
+def streamed(trees: Iterable[Tree], layout: Layout | None, comments: bool) -> Iterator[str]:
+    """Give the text of a file of new trees, as they come. With no layout, each is a line of Penn brackets.
+
+    In a format that has ids, each tree gets one.
+    """
+    if layout is None:
+        yield from (f"{bracket_lines(tree, comments)}\n" for tree in trees)
+        return
+    format = FORMATS[layout.format]
+    start, end = format.frame([]) if format.frame else ("", "")
+    yield start
+    for number, tree in enumerate(trees, 1):
+        if tree.words or format.name == "auto":
+            tree = with_id(tree, number) if Content.IDS in format.keeps else tree
+            top = _nodes_for(tree, format, is_own=False)
+            yield format.spell(Outgoing(tree, top, number, False, comments, layout.multiline)) + format.ending
+        elif format.ending == "\n" and not format.frame:
+            yield "\n"  # For a blank line of the input
+    yield end
+
+
+def with_id(tree: Tree, number: int) -> Tree:
+    """A tree that has none is named by its file and its place."""
+    name = PurePath(tree.location.file).stem if tree.location and tree.location.line else "tree"
+    return tree if tree.id else replace(tree, id=f"{'_'.join(name.split())},{number}")
 
 
 def bracket_lines(sentence: Sentence, with_comments: bool) -> str:
@@ -98,7 +134,10 @@ def _pieces(
             before = _missing(format.ending, tail) + (before.lstrip("\n") if number > 1 else before)
         if format.is_xml:
             before = _XML_ENCODING.sub(r"\1UTF-8", before)
-        yield before + format.spell(Outgoing(converted, top, number, bool(margins), comments)) + after
+        outgoing = Outgoing(
+            converted, top, number, bool(margins), comments, bool(margins and margins.multiline)
+        )
+        yield before + format.spell(outgoing) + after
         tail, previous = after, margins
     yield _missing("\n" if previous and previous.is_last and tail.strip() else format.ending, tail) + end
 
@@ -143,16 +182,19 @@ def _of_kind(sentence: Sentence, format: Format) -> Sentence:
     return replace(tree, annotation=Annotation.of(nodes_over(words, tree.brackets)))
 
 
+def _has_place(node: Node, format: Format) -> bool:
+    if node.is_empty and Content.EMPTY_ELEMENTS not in format.keeps:
+        is_alone = node.parent is not None and len(node.parent.children) == 1
+        return format.keeps_indexed_traces and is_alone and node.index is not None
+    return node.entry.kind not in (NOTE, PIECE)
+
+
 def _nodes_for(tree: Tree, format: Format, is_own: bool) -> Node:
     """The tree's nodes. Those from another format lose what this one cannot hold."""
     top, keeps = tree.top, format.keeps
     if is_own or tree.annotation is None:
         return top
-    top.prune(
-        lambda node: (
-            node.entry.kind in (NOTE, PIECE) or (node.is_empty and Content.EMPTY_ELEMENTS not in keeps)
-        )
-    )
+    top.prune(lambda node: not _has_place(node, format))
     if tree.annotation.order and Content.CROSSING_BRANCHES not in keeps:
         make_continuous(top)
     for node in reversed(list(top.walk())):

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 
 from neuraltb import Bracket, InputError, Token, Tree, read
-from neuraltb.recipes.corrections import with_corrections
+from neuraltb.recipes.converting import as_asked
+from neuraltb.settings import ConversionSettings
 from neuraltb.treebank.tree import without_function_tags
 from tests.tiny import tree as parsed
 from tests.treebank import strategies
@@ -49,7 +50,9 @@ def test_a_changed_tree_prints_as_it_now_is():
 
 def test_corrected_trees_lose_their_function_tags_on_request():
     tree = parsed(TRACED)
-    [fixed] = with_corrections([Tree(tree.words, tree.tags, ())], [tree], function_tags=False)
+    [fixed] = as_asked(
+        [Tree(tree.words, tree.tags, ())], [], None, [tree], ConversionSettings(function_tags=False)
+    )
     assert str(fixed) == str(without_function_tags(tree)) == TRACED.replace("-SBJ", "").replace("-TMP", "")
 
 

@@ -13,9 +13,9 @@ from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output, check_replaceable, expanded
 from neuraltb.model.storage.card import CARD, is_unedited
 
-FORMAT_VERSION = 2  # 2 adds converters that are tree networks.
+FORMAT_VERSION = 2  # 2 adds converters that are tree networks, and finishers.
 MANIFEST, WEIGHTS, ENCODER, CONVERTER = "neuraltb.json", "weights.safetensors", "encoder", "converter"
-LINEAR = "linear.safetensors"
+LINEAR, FINISHER = "linear.safetensors", "finisher"
 
 
 def write_manifest(folder: Path, kind: str, content: dict[str, Any]) -> None:
@@ -68,7 +68,7 @@ def check_model_output(path: str | PathLike[str], kind: str = "parser") -> bool:
             )
         names.remove(CARD)
     if foreign := sorted(
-        names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER, LINEAR} if MANIFEST in names else names
+        names - {MANIFEST, WEIGHTS, ENCODER, CONVERTER, LINEAR, FINISHER} if MANIFEST in names else names
     ):
         raise InputError(
             f"this folder holds {foreign[0]}, which is no part of a model; give a new or empty folder",

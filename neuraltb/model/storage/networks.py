@@ -35,12 +35,14 @@ def write_network(
     record: dict[str, Any],
     has_converter: bool = False,
     has_linear: bool = False,
+    has_finisher: bool = False,
 ) -> None:
     batcher, inputs = network.batcher, network.batcher.tree_inputs
     manifest = {
         "settings": network.settings.model_dump(),
         "has_converter": has_converter,
         "has_linear": has_linear,
+        "has_finisher": has_finisher,
         "record": record,
         "scheme": asdict(batcher.scheme),
         "words": batcher.lexicon.words.entries,

@@ -62,14 +62,17 @@ def _node_lines(top: Node) -> Iterator[str]:
 def _attributes(node: Node, number: int) -> list[tuple[str, str]]:
     entry = node.entry
     own = {"begin": str(node.start), "end": str(node.end), "id": str(number)}
+    label, index = entry.label, node.children[0].index if node.start == node.end else node.index
+    if index is not None and (node.start == node.end or label.endswith(f"-{index}")):
+        label, own["index"] = label.removesuffix(f"-{index}"), str(index)
     if node.is_word:
-        own |= {"rel": entry.role or NO_VALUE, "pt": entry.label, "word": entry.form}
+        own |= {"rel": entry.role or NO_VALUE, "pt": label, "word": entry.form}
         own |= {"lemma": entry.lemma} if entry.lemma else {}
     elif node.parent is None:
         own |= {"cat": "top", "rel": "top"}
     else:
-        name, function = split_label(entry.label)
-        own |= {"cat": name, "rel": function or NO_VALUE}
+        name, function = split_label(label)
+        own |= {"rel": function or NO_VALUE} | ({"cat": name} if node.start < node.end else {})
     features = markup.as_attributes(entry.features, (*_BOOKKEEPING, "pt", *_LEMMAS))
     return sorted(({key: safe(text) for key, text in own.items()} | features).items())
 
@@ -153,6 +156,7 @@ FORMAT = Format(
     read=partial(markup.read_elements, "alpino_ds", _tree),
     spell=spell,
     keeps=GRAPH_CONTENTS & ~Content.SECONDARY_EDGES,
+    keeps_indexed_traces=True,
     is_xml=True,
     frame=_frame,
 )

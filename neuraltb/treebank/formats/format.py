@@ -43,6 +43,7 @@ class Outgoing(NamedTuple):
         number: Its place in the file, from 1.
         as_read: It came from this format, and its margins are written around it.
         comments: Write the id and the comments, where the format has only `#` lines for them.
+        multiline: Give a tree in brackets several lines.
     """
 
     sentence: Sentence
@@ -50,6 +51,7 @@ class Outgoing(NamedTuple):
     number: int
     as_read: bool
     comments: bool
+    multiline: bool = False
 
 
 Reader: TypeAlias = Callable[[str, str], Iterator[Found | Remark]]
@@ -69,6 +71,7 @@ class Format:
         read: Takes a file's text and name.
         keeps: What it holds of a sentence from another format. Of its own sentences it keeps everything.
         keeps_in_comments: What it keeps only on `#` lines, which are written on request.
+        keeps_indexed_traces: It has no empty elements, but nodes that have only an index stand for them.
         rule: What a user is told when it was detected, as it decides what counts as a word.
         ending: What follows each sentence.
         frame: The text before the first sentence and after the last, for the sentences of a file.
@@ -88,6 +91,7 @@ class Format:
     spell: Callable[[Outgoing], str]
     keeps: Content
     keeps_in_comments: Content = Content(0)  # noqa: RUF009 (a flag never changes)
+    keeps_indexed_traces: bool = False
     rule: str = ""
     ending: str = "\n"
     frame: Callable[[Sequence[Sentence]], tuple[str, str]] | None = None

@@ -44,8 +44,7 @@ def spell(dialect: Dialect, outgoing: Outgoing) -> str:
     elif is_bare and not top.label:
         top.entry = top.entry._replace(label="TOP")  # Else the first word would be read as its label.
     pieces = _pieces(dialect, top, tree.escapes)
-    is_multiline = outgoing.as_read and tree.margins is not None and tree.margins.multiline
-    return "\n".join([*header, _indented(pieces) if is_multiline else _in_one_line(pieces)])
+    return "\n".join([*header, _indented(pieces) if outgoing.multiline else _in_one_line(pieces)])
 
 
 def _pieces(dialect: Dialect, top: Node, escapes: str) -> Iterator[tuple[str, bool]]:

@@ -1,0 +1,1 @@
+"""Whole trees: what the target's annotators write beyond brackets, predicted after the chart."""
