@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -22,6 +23,7 @@ from neuraltb.treebank import Sentence, Tree
 PULL_TO_START = 10.0
 FITTING_STEPS = 12
 LEAST_PARSER_WEIGHT = 0.04  # A smaller vote is not worth running the parser for.
+LEAST_PROBABILITY = 1e-5  # The linear scorer skips the spans to which the network gives less.
 MOST_SCORES = 8_000_000  # That fitting the weights holds in memory, for each model
 
 
@@ -114,5 +116,17 @@ class Ensemble:
         }
         if linear is not None:
             scheme, placements = forest.network.batcher.scheme, forest.batch.placements
-            votes["linear"] = linear.scores(examples, scheme, forest.scores.device, placements)
+            votes["linear"] = linear.scores(
+                examples, scheme, forest.scores.device, placements, _likely(forest)
+            )
         return forest, votes
+
+
+def _likely(forest: Forest) -> list[np.ndarray]:
+    """For each sentence, which spans may well have a node. Nothing for a converter in format 1."""
+    if forest.batch.tree is None:
+        return []
+    scores, rows = forest.network.row_scores(forest.encoded)
+    _, probabilities = chart.marginals(scores.logsumexp(-1)[rows], forest.batch.lengths)
+    likely = (probabilities >= LEAST_PROBABILITY) | forest.batch.layout.whole
+    return np.split(likely.cpu().numpy(), np.cumsum(chart.span_count(np.array(forest.batch.lengths)))[:-1])

@@ -13,7 +13,7 @@ from neuraltb.treebank import Tree, as_brackets, sentence_key
 
 # The numbers of that recipe, which its fingerprints hold
 SOURCE_WORDS, LONGEST_SOURCE, SMALL_TARGET_WORDS = 70_000, 100, 10_000
-FIRST_EPOCH_SCALE, LR_SCALE, NEARLY_ALL = 0.45, 1.5, 0.95
+FIRST_EPOCH_SCALE, LR_SCALE, NEARLY_ALL, DEFAULT_ROUNDS = 0.45, 1.5, 0.95, 2
 
 
 def released_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -> Converter | None:
@@ -25,7 +25,8 @@ def released_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stage
     if first is None or job_fingerprint(first, stages.hardware) != first_mark:
         return None
     is_paired, parser_mark = first.epoch_scale == 1, parser.record["fingerprint"]
-    last = 1 if not sample else 2 if is_paired else job.training.rounds
+    rounds = job.training.rounds if "rounds" in job.training.model_fields_set else DEFAULT_ROUNDS
+    last = 1 if not sample else 2 if is_paired else rounds
     if mark != digest([parser_mark, stages.fingerprint(f"converter {last}", 1)]):
         return None
     inputs = [parser_mark, *([first_mark] if is_paired else []), *sample]

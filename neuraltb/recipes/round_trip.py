@@ -55,7 +55,7 @@ class Effort(NamedTuple):
     last_linear: int
 
 
-FULL = Effort(source_words=50_000, early=0.15, reverse=0.15, last=0.5, early_linear=3, last_linear=5)
+FULL = Effort(source_words=50_000, early=0.15, reverse=0.15, last=0.8, early_linear=3, last_linear=5)
 QUICK = Effort(source_words=15_000, early=0.03, reverse=0.04, last=0.13, early_linear=2, last_linear=3)
 
 

@@ -57,7 +57,7 @@ class TrainingSettings(Part):
     """The peak rate above the encoder."""
     encoder_learning_rate: float | None = Field(default=None, ge=0, allow_inf_nan=False)
     """The encoder's peak rate. By default, lower for a larger encoder."""
-    rounds: int = Field(default=2, ge=1)
+    rounds: int = Field(default=3, ge=1)
     """Round trips that make pairs from a source."""
     quick: bool = False
     """A rough first look in about a minute: small networks, no encoder, one round trip and few epochs."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import zip_longest
 
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError, Location
@@ -55,20 +56,27 @@ class DependencyTree:
     @property
     def tokens(self) -> tuple[Token, ...]:
         """The words with their lemmas, features, enhanced dependencies and other columns."""
-        others = [name for name in self.columns if name not in CONLLU_COLUMNS]
+        cells = (line.split("\t") for line in self.lines if not is_comment(line, self.columns))
+        place = self.columns.index("ID") if "ID" in self.columns else None
+        rows = [row for row in cells if place is None or len(row) <= place or row[place].isdigit()]
+        found = zip_longest(*rows, fillvalue="_") if len(rows) == len(self.words) else ()
+        columns, blank = dict(zip(self.columns, found, strict=False)), ("_",) * len(self.words)
+
+        def pairs(name: str, sign: str) -> list[Pairs]:
+            return [_pairs(cell, sign) for cell in columns.get(name, blank)]
+
+        misc = pairs("MISC", "=")
+        for name, column in columns.items():
+            if name not in CONLLU_COLUMNS:
+                misc = [
+                    (*own, (name, cell)) if _filled(cell) else own
+                    for own, cell in zip(misc, column, strict=True)
+                ]
+        lemmas, fine_tags = map(_filled, columns.get("LEMMA", blank)), map(_filled, self.fine_tags or blank)
         return tuple(
-            Token(
-                row["FORM"],
-                row["UPOS"],
-                _filled(row.get("LEMMA")),
-                _pairs(row.get("FEATS", "_"), "="),
-                _filled(row["XPOS"]),
-                _pairs(row.get("DEPS", "_"), ":"),
-                _pairs(row.get("MISC", "_"), "=")
-                + tuple((name, row[name]) for name in others if _filled(row.get(name))),
+            map(
+                Token, self.words, self.tags, lemmas, pairs("FEATS", "="), fine_tags, pairs("DEPS", ":"), misc
             )
-            for row in self.rows()
-            if row["ID"].isdigit()
         )
 
     def rows(self) -> list[dict[str, str]]:

@@ -56,16 +56,17 @@ def _kind(crossed_left: int, crossed_right: int, tiles: int) -> int:
 
 
 @compiled
-def runs_and_others(table: Integers, node_count: int) -> SpanRows:
-    """`table` and `node_count` are those of a `Geometry`."""
+def runs_and_others(table: Integers, node_count: int, wanted: NDArray[np.bool_]) -> SpanRows:
+    """`table` and `node_count` are those of a `Geometry`. Spans that are not `wanted` count as others."""
     same, _, _, tiles, _, _, _, crossed_left, crossed_right, shared_edges, _ = table
     rows, runs, count = np.empty(len(same), np.int64), np.empty(len(same), np.int64), 0
     seen = np.zeros(OTHER_KINDS, np.int64)
     for span in range(len(same)):
         crossed = min(crossed_left[span], 2) * 3 + min(crossed_right[span], 2)
-        if (
-            not crossed and (0 <= same[span] < node_count or shared_edges[span] or tiles[span] <= LONGEST_RUN)
-        ) or (crossed in (1, 3) and tiles[span] <= LONGEST_CROSSING):
+        is_run = not crossed and (
+            0 <= same[span] < node_count or shared_edges[span] or tiles[span] <= LONGEST_RUN
+        )
+        if wanted[span] and (is_run or (crossed in (1, 3) and tiles[span] <= LONGEST_CROSSING)):
             rows[span], runs[count] = count, span
             count += 1
         else:

@@ -34,11 +34,12 @@ class LinearScorer:
         scheme: Scheme,
         device: torch.device | None = None,
         placements: Sequence[Geometry] = (),
+        wanted: Sequence[np.ndarray] = (),
     ) -> Tensor:
-        """float32 [spans, chain], from the examples' sources."""
+        """float32 [spans, chain], from the examples' sources. `span_keys` explains `wanted`."""
         sums, span_rows, row_count = [], [], 0
-        for example, placed in zip_longest(examples, placements):
-            found = span_keys(example, placed)
+        for arguments in zip_longest(examples, placements, wanted):
+            found = span_keys(*arguments)
             sums.append(_row_sums(found, self._index, self.weights.numpy()))
             span_rows.append(found.span_rows + row_count)
             row_count += len(sums[-1])

@@ -80,10 +80,14 @@ class _Members(NamedTuple):
     whole_run: int
 
 
-def span_keys(example: Example, placed: Geometry | None = None) -> SpanKeys:
+def span_keys(
+    example: Example, placed: Geometry | None = None, wanted: NDArray[np.bool_] | None = None
+) -> SpanKeys:
+    """`wanted` [spans] says which spans are worth describing. It must include the whole sentence."""
     assert example.source is not None
     placed = placed or geometry(example.source)
-    span_rows, runs, kinds = runs_and_others(placed.table, placed.node_count)
+    wanted = np.ones(len(placed.same), np.bool_) if wanted is None else wanted
+    span_rows, runs, kinds = runs_and_others(placed.table, placed.node_count, wanted)
     keys = [_word_keys(*word) for word in example.source_words()]
     found = _facts(keys, placed, runs)
     features = [each[_WORD_FACTS:] for each in keys] + [tuple(map(_key, example.details.context))]
