@@ -39,7 +39,7 @@ LONGEST_SOURCE = 100  # Longer sentences cost much and teach nothing new.
 NEARLY_ALL = 0.95  # With this share of the target paired, a round trip would add little.
 FORWARD_SHAPE, REVERSE_SHAPE = (96, 3), (64, 2)  # The most width, and the layers
 LR_SCALE = 2.0
-DEFAULT_WEIGHTS = EnsembleWeights(network=0.4, parser=0.15, linear=0.45)  # Where no real pairs can set them
+DEFAULT_WEIGHTS = EnsembleWeights(network=0.28, parser=0.11, linear=0.36)  # Where no real pairs can set them
 REVERSE_WEIGHTS = EnsembleWeights(network=0.35, parser=0.0, linear=0.65)
 
 

@@ -18,6 +18,8 @@ OTHER_KINDS = 45  # Of spans that are no runs: by the nodes that they cross on e
 # `side` is where a run lies from its node's head, and `shape` adds which of the node's edges it reaches.
 # `before` and `after` are the siblings beside it. The sets hold the labels of the children inside it, left
 # of it and right of it. `member` is left for the caller to fill with one of those.
+# A `stem` is a coarse tag. A unit `opens` with its first child's label and `closes` with its last child's,
+# and its `opening` and `ending` are the tags of its first and last word; the run's own are the words.
 SETS = ("inside", "left", "right")
 FACTS = (
     *("side", "shape", "single", "label", "tag", "stem", "word", "parent", "parent_stem"),
@@ -26,7 +28,11 @@ FACTS = (
     *("lemma", "features", "parent_lemma", "size", "crossed", "closing", "closing_stem", "opening_stem"),
     *("first_label", "last_label", "before_label", "after_label", "first_stem", "last_stem"),
     *("first_lemma", "last_lemma", "before_lemma", "after_lemma", "stem_before", "stem_after"),
-    *("first_opens", "after_opens", "head_before", "head_after", "grandparent", *SETS, "member"),
+    *("first_opens", "after_opens", "head_before", "head_after", "grandparent"),
+    *("node_before", "node_after", "uncle_before", "uncle_after", "last_opens", "first_closes"),
+    *("last_closes", "first_ending", "last_opening", "last_opening_word", "before_opening", "after_ending"),
+    *("second_tag", "closing_tag", "node_opening", "node_ending", "tag_after_next", "tag_before_last"),
+    *(*SETS, "member"),
 )
 _FACT_COUNT, _FIRST_SET = len(FACTS), FACTS.index(SETS[0])
 
@@ -105,9 +111,7 @@ def run_facts(
         if unit != NO_UNIT:
             parents[unit], younger[unit] = parent, eldest[parent]
             eldest[parent] = unit
-    eldest[NO_UNIT], top = NO_UNIT, eldest[NO_UNIT]
-    opens = coarse[eldest]
-    eldest[NO_UNIT] = top
+    initial, final, elder, next_to, opens, closes = _outlines(table, coarse, len(words) - 1)
     distinct, numbers = _numbered(coarse[:-1])
 
     facts, sets = (
@@ -145,6 +149,11 @@ def run_facts(
             lemmas[heads[first]], lemmas[heads[last]], lemmas[heads[before]], lemmas[heads[after]],
             stems[start - 1], stems[end], opens[first], opens[after],
             stems[head - 1], stems[min(head + 1, length)], labels[parents[parents[node]]],
+            coarse[elder[node]], coarse[next_to[node]], coarse[elder[parents[node]]], coarse[next_to[parents[node]]],
+            opens[last], closes[first], closes[last],
+            tags[final[first]], tags[initial[last]], words[initial[last]], tags[initial[before]], tags[final[after]],
+            tags[start + 1], tags[end - 1], tags[initial[node]], tags[final[node]],
+            tags[min(end + 1, length)], tags[max(start - 2, -1)],
         )  # fmt: skip
         for at in range(len(found)):
             facts[run, at] = found[at]
@@ -162,6 +171,22 @@ def run_facts(
             kind = 2 if child == last else kind
             child = younger[child]
     return RunFacts(facts, sets, distinct, run_heads, kinds)
+
+
+@compiled
+def _outlines(table: Integers, coarse: Integers, length: int) -> Integers:
+    """Each unit's first and last word, its siblings before and after, and its first and last child's label."""
+    same, firsts, lasts, _, _, befores, afters, _, _, _, _ = table
+    found, span = np.full((6, len(coarse)), NO_UNIT), 0
+    found[4:] = coarse[NO_UNIT]
+    for start in range(length):
+        for end in range(start + 1, length + 1):
+            if same[span] != NO_UNIT:
+                own = start, end - 1, befores[span], afters[span], coarse[firsts[span]], coarse[lasts[span]]
+                for at in range(len(own)):
+                    found[at, same[span]] = own[at]
+            span += 1
+    return found
 
 
 @compiled

@@ -41,7 +41,16 @@ _TEMPLATES = """
     side last last_stem first, side stem_before opening_stem, side closing_stem stem_after,
     side stem_before opening_stem stem_after, side opening_stem closing_stem size,
     shape lemma before, shape lemma after, shape lemma last, shape lemma first,
-    shape stem head_before head_after, side crossed first last, side crossed before, side crossed after
+    shape stem head_before head_after, side crossed first last, side crossed before, side crossed after,
+    shape label node_before, shape label node_after, shape label node_before node_after,
+    shape label parent node_before, shape label parent node_after, shape label parent uncle_before,
+    shape label parent uncle_after, shape label stem node_after, side first last last_opens,
+    side first first_closes last, side last last_closes after, side first_ending last_opening,
+    side first last last_opening, side last last_opening_word, side before before_opening first,
+    side last after after_ending, shape label node_opening node_ending, side opening_tag second_tag,
+    side tag_before opening_tag closing_tag, side opening_tag closing_tag tag_after,
+    side closing_tag tag_after tag_after_next, side tag_before_last tag_before opening_tag,
+    side label closing_tag, side tag_before tag_after single
 """
 # These fire once for each label in a set: of the children inside the run, left of it and right of it.
 _MEMBER_TEMPLATES = "side member, shape stem member, side first member"
