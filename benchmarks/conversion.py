@@ -1,13 +1,12 @@
-"""Every method on every pair of treebanks, as labelled F1 on their evaluation files."""
+"""The methods that rest on a parser, on every pair of treebanks, as labelled F1 on their evaluation files."""
 
 import json
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from common import MINILM, argument_parser, craft_run, f1, print_table, remembered, share_parser
+from common import argument_parser, craft_run, craft_stage, f1, print_table, remembered
 
 import neuraltb
 
@@ -21,38 +20,36 @@ METHODS: dict[str, dict[str, Any]] = {
 
 def craft(data: Path, work: Path) -> dict[str, Any]:
     run = craft_run(data, work)
-    model = replace(neuraltb.load(run / "stages/parser"), converter=neuraltb.load(run / "model").converter)
+    model = _craft_parser(data, work)
     source, gold = data / "craft/eval", data / "craft/eval-gold"
     retrained = json.loads((run / "results.json").read_text())["retrained"]["f1"]
-    return _methods(model, source, gold) | _learned(model, source, gold) | {"retrained parser": retrained}
+    return _methods(model, source, gold) | {"retrained parser": retrained}
 
 
 def craft_paired(data: Path, work: Path) -> dict[str, Any]:
     paired = data / "craft/target-paired"
-    model = _on_craft(data, work, "craft-paired", source=data / "craft/source", paired=paired)
+    model = _craft_parser(data, work)
     source, gold = data / "craft/eval", data / "craft/eval-gold"
     # These selectors need a head finder, which learns from the pairs. It is slow, hence the shorter list.
     neuraltb.heads(data / "craft/target", paired=paired).save(work / "craft-heads")
-    selected = {
+    return {
         f"select, {name}, k = 50": f1(model, source, gold, selector=name, heads=work / "craft-heads", k=50)
         for name in ("dependency-f", "interpolated")
     }
-    return selected | _learned(model, source, gold)
 
 
 def craft_binary(data: Path, work: Path) -> dict[str, Any]:
-    model = _on_craft(data, work, "craft-binary", source=data / "craft-binary/source.mrg")
+    model = _craft_parser(data, work)
     source, gold = data / "craft-binary/eval.mrg", data / "craft/eval-gold"
-    return _methods(model, source, gold) | _learned(model, source, gold)
+    return _methods(model, source, gold)
 
 
 def icelandic(data: Path, work: Path) -> dict[str, Any]:
-    """The only source is the one to convert. Its true trees stay unseen."""
     folder = data / "icelandic"
     source, gold = folder / "eval.conllu", folder / "eval-gold.mrg"
-    given = {"dev": folder / "target-dev.mrg", "source": source, "checkpoints": work / "icelandic"}
+    given = {"dev": folder / "target-dev.mrg", "checkpoints": work / "icelandic"}
     model = neuraltb.train(folder / "target.mrg", encoder="none", **given)
-    return _methods(model, source, gold) | _learned(model, source, gold)
+    return _methods(model, source, gold)
 
 
 def cgel(data: Path, work: Path) -> dict[str, Any]:
@@ -61,42 +58,20 @@ def cgel(data: Path, work: Path) -> dict[str, Any]:
     source, gold = folder / "eval.conllu", folder / "eval-gold.mrg"
 
     def measure(seed: int) -> dict[str, Any]:
-        given = {"paired": folder / "target-paired.conllu", "checkpoints": work / f"cgel-{seed}"}
+        given = {"checkpoints": work / f"cgel-{seed}"}
         model = neuraltb.train(folder / "target.mrg", encoder="FacebookAI/roberta-base", seed=seed, **given)
-        return _methods(model, source, gold) | _learned(model, source, gold)
+        return _methods(model, source, gold)
 
     seeds = [remembered(work / f"figures/cgel-{seed}.json", partial(measure, seed)) for seed in (1, 2, 3)]
     return {row: fmean(seed[row] for seed in seeds) for row, value in seeds[0].items() if value is not None}
 
 
-def _on_craft(data: Path, work: Path, name: str, **given: Path) -> neuraltb.Parser:
-    share_parser(craft_run(data, work) / "stages", work / name)
-    dev = data / "craft/target-dev"
-    return neuraltb.train(data / "craft/target", dev=dev, encoder=MINILM, checkpoints=work / name, **given)
+def _craft_parser(data: Path, work: Path) -> neuraltb.Parser:
+    return neuraltb.load(craft_stage("parser", data, work))
 
 
 def _methods(model: neuraltb.Parser, source: Path, gold: Path) -> dict[str, Any]:
     return {name: f1(model, source, gold, **settings) for name, settings in METHODS.items()}
-
-
-def _learned(model: neuraltb.Parser, source: Path, gold: Path) -> dict[str, Any]:
-    """By `auto`, as users get it; the log says whether it chose the learned method."""
-    trees, truth = neuraltb.convert(source, model=model), neuraltb.read(gold)
-    score = neuraltb.evaluate(truth, trees)
-    order = sorted(range(len(trees)), key=lambda number: trees[number].confidence)
-    tenth = round(len(order) / 10)
-
-    def error(numbers: list[int]) -> float:
-        return 100 - neuraltb.evaluate([truth[n] for n in numbers], [trees[n] for n in numbers]).f1
-
-    return {
-        "auto (learned)": score.f1,
-        "its tagging accuracy": score.tagging,
-        "its function tags, on matched brackets": score.function_tags,
-        "the same, where gold has one": score.function_tags_where_gold,
-        "its error (100 − F1), least confident tenth": error(order[:tenth]),
-        "its error, the other trees": error(order[tenth:]),
-    }
 
 
 def main() -> None:

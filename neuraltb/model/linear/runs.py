@@ -149,9 +149,11 @@ def run_facts(
             lemmas[heads[first]], lemmas[heads[last]], lemmas[heads[before]], lemmas[heads[after]],
             stems[start - 1], stems[end], opens[first], opens[after],
             stems[head - 1], stems[min(head + 1, length)], labels[parents[parents[node]]],
-            coarse[elder[node]], coarse[next_to[node]], coarse[elder[parents[node]]], coarse[next_to[parents[node]]],
+            coarse[elder[node]], coarse[next_to[node]],
+            coarse[elder[parents[node]]], coarse[next_to[parents[node]]],
             opens[last], closes[first], closes[last],
-            tags[final[first]], tags[initial[last]], words[initial[last]], tags[initial[before]], tags[final[after]],
+            tags[final[first]], tags[initial[last]], words[initial[last]],
+            tags[initial[before]], tags[final[after]],
             tags[start + 1], tags[end - 1], tags[initial[node]], tags[final[node]],
             tags[min(end + 1, length)], tags[max(start - 2, -1)],
         )  # fmt: skip
@@ -175,7 +177,7 @@ def run_facts(
 
 @compiled
 def _outlines(table: Integers, coarse: Integers, length: int) -> Integers:
-    """Each unit's first and last word, its siblings before and after, and its first and last child's label."""
+    """Each unit's first and last word, its two siblings, and the labels of its first and last child."""
     same, firsts, lasts, _, _, befores, afters, _, _, _, _ = table
     found, span = np.full((6, len(coarse)), NO_UNIT), 0
     found[4:] = coarse[NO_UNIT]
