@@ -23,7 +23,8 @@ class Drawing:
 
     @classmethod
     def of(cls, sentence: Sentence) -> Drawing:
-        return cls(sentence.words, Layer.of(sentence))
+        layer = Layer.of(sentence)
+        return cls(layer.leaves, layer)
 
     def svg(self) -> str:
         """An SVG file's text. It has a white ground, so it can be read on any page."""

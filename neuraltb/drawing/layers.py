@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from neuraltb.drawing.glyphs import visible
-from neuraltb.drawing.trees import Dependencies, Phrases, Sentence
+from neuraltb.drawing.trees import Dependencies, Sentence, Traced
 
 # Each mark is a sign as well as a colour, so that it survives printing and colour blindness.
 WRONG, DOUBT, CONFLICT = "!", "?", "×"
 LEGEND = {WRONG: "wrong by the gold tree", DOUBT: "doubtful", CONFLICT: "crosses the other tree"}
 DOUBTFUL = 0.7
+EMPTY_TAG = "∅"
 
 Marks = Mapping[int, str]
-"""The signs on each bracket, or on the arc to each word, by its number."""
+"""The signs on each bracket, arc to a word, empty element or link, by its number."""
 
 
 class Node(NamedTuple):
@@ -24,7 +26,7 @@ class Node(NamedTuple):
     signs: str
     confidence: float | None
     children: list[int]
-    """Word n is n, and node n is n more than the number of words."""
+    """Leaf n is n, and node n is n more than the number of leaves."""
 
 
 class Arc(NamedTuple):
@@ -36,40 +38,98 @@ class Arc(NamedTuple):
     """From 1, and above every shorter arc that shares a stretch with it."""
 
 
-class Layer(NamedTuple):
-    """The tags, and the nodes in the order that they open or else the arcs."""
+class Link(NamedTuple):
+    """From an empty element to the leaves `[start, end)` of its antecedent."""
 
+    empty: int
+    start: int
+    end: int
+    label: str
+    signs: str
+
+
+class Layer(NamedTuple):
+    """The words and empty elements, their tags, and the nodes as they open or else the arcs."""
+
+    leaves: Sequence[str]
     tags: Sequence[str]
     nodes: Sequence[Node] = ()
     arcs: Sequence[Arc] = ()
     tops: Sequence[int] = ()
-    """The nodes and words that have no parent."""
+    """The nodes and leaves that have no parent."""
+    empties: Marks = MappingProxyType({})
+    """The signs of each leaf that is an empty element."""
+    links: Sequence[Link] = ()
 
     @classmethod
-    def of(cls, sentence: Sentence, marks: Marks | None = None) -> Layer:
-        """Doubtful brackets are marked without being asked for."""
-        tags, marks = [visible(tag) for tag in sentence.tags], marks or {}
+    def of(
+        cls,
+        sentence: Sentence,
+        marks: Marks | None = None,
+        empty_marks: Marks | None = None,
+        link_marks: Marks | None = None,
+    ) -> Layer:
+        """What is doubtful is marked without being asked for. A link has its empty element's number."""
+        marks = marks or {}
         if isinstance(sentence, Dependencies):
-            return cls(tags, arcs=_arcs(sentence.heads, sentence.relations, marks))
-        nodes = []
-        for number, (start, end, label) in enumerate(sentence.brackets):
-            belief = sentence.bracket_confidences[number] if sentence.bracket_confidences else None
-            signs = marks.get(number, "") + (DOUBT if belief is not None and belief < DOUBTFUL else "")
-            nodes.append(
-                Node(start, end, visible(label), "".join(s for s in LEGEND if s in signs), belief, [])
+            arcs = _arcs(sentence.heads, sentence.relations, marks)
+            return cls([*map(visible, sentence.words)], [*map(visible, sentence.tags)], arcs=arcs)
+        tree = sentence._drawn()
+        beliefs = dict(zip(tree.overt, sentence.bracket_confidences, strict=False))
+        marks = {tree.overt[number]: signs for number, signs in marks.items()}
+        nodes = [
+            Node(
+                start,
+                end,
+                visible(label),
+                _signs(marks, number, beliefs.get(number)),
+                beliefs.get(number),
+                [],
             )
-        return cls(tags, nodes, tops=_link(nodes, sentence))
+            for number, (start, end, label) in enumerate(tree.brackets)
+        ]
+        tags, empties, links = [*map(visible, tree.tags)], {}, []
+        for number, (place, antecedents, belief, link_belief) in enumerate(tree.empties):
+            empties[place] = _signs(empty_marks, number, belief)
+            tags[place] = (_percent(belief) or EMPTY_TAG) + empties[place]
+            signs = _signs(link_marks, number, link_belief)
+            links += [Link(place, *span, _percent(link_belief), signs) for span in antecedents]
+        return cls([*map(visible, tree.leaves)], tags, nodes, (), _adopt(nodes, tree), empties, links)
+
+    @property
+    def word_places(self) -> list[int]:
+        return [place for place in range(len(self.leaves)) if place not in self.empties]
 
     @property
     def signs(self) -> set[str]:
-        return {sign for parts in (self.nodes, self.arcs) for part in parts for sign in part.signs}
+        marked = (part.signs for parts in (self.nodes, self.arcs, self.links) for part in parts)
+        return set("".join([*marked, *self.empties.values()]))
 
 
-def _link(nodes: Sequence[Node], tree: Phrases) -> list[int]:
+def _signs(marks: Marks | None, number: int, belief: float | None) -> str:
+    signs = (marks or {}).get(number, "") + (DOUBT if belief is not None and belief < DOUBTFUL else "")
+    return "".join(sign for sign in LEGEND if sign in signs)
+
+
+def _percent(belief: float | None) -> str:
+    return "" if belief is None else f"{belief:.0%}"
+
+
+def lanes(stretches: Sequence[tuple[int, int]]) -> list[int]:
+    """A lane from 0 for each stretch of columns, ends included, beyond each shorter one that it meets."""
+    taken, found = [0] * (1 + max(map(max, stretches), default=0)), [0] * len(stretches)
+    for number in sorted(range(len(stretches)), key=lambda at: abs(stretches[at][0] - stretches[at][1])):
+        left, right = sorted(stretches[number])
+        found[number] = max(taken[left : right + 1])
+        taken[left : right + 1] = [found[number] + 1] * (right + 1 - left)
+    return found
+
+
+def _adopt(nodes: Sequence[Node], tree: Traced) -> list[int]:
     """Give each node its children, and return those that have no parent."""
-    tops, length = list[int](), len(tree.words)
-    above_nodes, above_words = tree.nesting()
-    starts, parents = [*range(length), *(node.start for node in nodes)], [*above_words, *above_nodes]
+    tops, (above_nodes, above_leaves) = list[int](), tree.nesting
+    starts = [*range(len(tree.leaves)), *(node.start for node in nodes)]
+    parents = [*above_leaves, *above_nodes]
     for child in sorted(range(len(parents)), key=starts.__getitem__):
         (tops if parents[child] < 0 else nodes[parents[child]].children).append(child)
     return tops

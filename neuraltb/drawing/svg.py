@@ -6,7 +6,7 @@ from html import escape
 from itertools import accumulate
 
 from neuraltb.drawing.glyphs import ems, is_right_to_left
-from neuraltb.drawing.layers import CONFLICT, DOUBT, WRONG, Layer
+from neuraltb.drawing.layers import CONFLICT, DOUBT, WRONG, Layer, lanes
 
 # Middle tones, which stand out on both light and dark grounds.
 COLOURS = {"": "#2f81f7", WRONG: "#e5484d", DOUBT: "#c98206", CONFLICT: "#a864e8"}
@@ -14,36 +14,40 @@ SOURCE_COLOUR, QUIET = "#1a9c8a", "#868e99"
 WORD_SIZE, LABEL_SIZE, TAG_SIZE = 15, 12, 11
 SMALLEST_SCALE = 0.8  # A drawing shrinks so far to fit its page, and then scrolls.
 GAP, MARGIN, TAG_HEIGHT, NODE_STEP, ARC_STEP = 12, 10, 22, 27, 21
+UNDERLINE, LANE = 12, 18
+_DASHES = ' stroke-dasharray="4 3"'
 
 
 class _Canvas:
-    """Heights count from the words: upwards if `side` is 1, and downwards if it is -1."""
+    """Heights count from `base`, under the words: upwards if `side` is 1, and downwards if it is -1."""
 
     def __init__(self, width: float, mirrored: bool) -> None:
-        self.width, self.mirrored, self.side = round(width), mirrored, 1
-        self.paths: dict[str, list[str]] = defaultdict(list)
+        self.width, self.mirrored, self.side, self.base = round(width), mirrored, 1, 0
+        self.paths: dict[tuple[str, bool], list[str]] = defaultdict(list)
         self.texts: dict[tuple[str, int], list[str]] = defaultdict(list)
         self.top, self.bottom = -10, 10
 
     def at(self, x: float, height: float) -> tuple[int, int]:
-        y = round(-self.side * height)
+        y = round(self.base - self.side * height)
         self.top, self.bottom = min(self.top, y), max(self.bottom, y)
         return round(self.width - x if self.mirrored else x), y
 
-    def path(self, colour: str, commands: str, *points: tuple[float, float]) -> None:
+    def path(self, colour: str, commands: str, *points: tuple[float, float], dashed: bool = False) -> None:
         """Each letter of `commands` takes a point. A space goes on with the last command."""
         pairs = zip(commands, (self.at(*point) for point in points), strict=True)
-        self.paths[colour].append("".join(f"{command}{x} {y}" for command, (x, y) in pairs))
+        self.paths[colour, dashed].append("".join(f"{command}{x} {y}" for command, (x, y) in pairs))
 
     def text(self, text: str, x: float, height: float, colour: str, size: int, tip: str = "") -> None:
+        if not text:
+            return
         left, y = self.at(x, height)
         title = f"<title>{tip}</title>" if tip else ""
         self.texts[colour, size].append(f'<text x="{left}" y="{y + size // 3}">{escape(text)}{title}</text>')
 
     def elements(self) -> str:
         parts = [
-            f'<path fill="none" stroke="{colour}" stroke-width="1.2" d="{"".join(paths)}"/>'
-            for colour, paths in self.paths.items()
+            f'<path fill="none" stroke="{colour}" stroke-width="1.2"{_DASHES * dashed} d="{"".join(paths)}"/>'
+            for (colour, dashed), paths in self.paths.items()
         ]
         for (colour, size), texts in self.texts.items():
             weight = ' font-weight="600"' if size == LABEL_SIZE else ""
@@ -57,12 +61,20 @@ def as_svg(words: Sequence[str], tree: Layer, source: Layer | None, legend: Mapp
     edges = list(accumulate(_widths(words, layers), initial=float(MARGIN)))
     middles = [(edges[at] + edges[at + 1]) / 2 for at in range(len(words))]
     canvas = _Canvas(edges[-1] + MARGIN, is_right_to_left(words))
-    for word, x in zip(words, middles, strict=True):
-        canvas.text(word, x, 0, "currentColor", WORD_SIZE)
+    for at, (word, x) in enumerate(zip(words, middles, strict=True)):
+        canvas.text(word, x, 0, COLOURS[""] if at in tree.empties else "currentColor", WORD_SIZE)
     for layer, side, colour in zip(layers, (1, -1), (COLOURS[""], SOURCE_COLOUR), strict=False):
-        canvas.side = side
-        for tag, x in zip(layer.tags, middles, strict=True):
-            canvas.text(tag, x, TAG_HEIGHT, QUIET, TAG_SIZE)
+        if side == -1:  # Both trees' links run between the words and the source.
+            canvas.side, canvas.base = side, _depth_of_links(tree) + _depth_of_links(layer)
+        _draw_links(canvas, layer, edges, middles, colour)
+        for at, (tag, x) in enumerate(zip(layer.tags, middles, strict=True)):
+            canvas.text(
+                tag,
+                x,
+                TAG_HEIGHT,
+                _colour(layer.empties[at], colour) if at in layer.empties else QUIET,
+                TAG_SIZE,
+            )
         _draw_nodes(canvas, layer, edges, middles, colour)
         _draw_arcs(canvas, layer, middles, colour)
 
@@ -139,6 +151,38 @@ def _draw_nodes(canvas: _Canvas, layer: Layer, edges: list[float], middles: list
             canvas.path(colour or QUIET, "ML", (child_x, bar), (child_x, child_height + 8))
         tip = "" if node.confidence is None else f"confidence {node.confidence:.2f}"
         canvas.text(_signed(node.label, node.signs), x, height, colour or plain, LABEL_SIZE, tip)
+
+
+def _colour(signs: str, plain: str) -> str:
+    return COLOURS[signs[0]] if signs else plain
+
+
+def _lanes(layer: Layer) -> list[int]:
+    return lanes([(min(each.empty, each.start), max(each.empty, each.end - 1)) for each in layer.links])
+
+
+def _depth_of_links(layer: Layer) -> int:
+    return LANE * (max(_lanes(layer)) + 1) + 10 if layer.links else 0
+
+
+def _draw_links(canvas: _Canvas, layer: Layer, edges: list[float], middles: list[float], plain: str) -> None:
+    """A dashed arrow leads from each empty element to a line along the words of its antecedent."""
+    edge = -UNDERLINE if canvas.side == 1 else TAG_HEIGHT - UNDERLINE  # A source's leaves are among its tags.
+    spans = sorted({(link.start, link.end - 1) for link in layer.links})
+    depths = dict(zip(spans, lanes(spans), strict=True))  # So that one line does not hide another
+    for link, lane in zip(layer.links, _lanes(layer), strict=True):
+        colour, start = _colour(link.signs, plain), middles[link.empty]
+        left, right = edges[link.start] + GAP / 3, edges[link.end] - GAP / 3
+        end = min(max(start, left + 6), right - 6) if link.end - link.start > 1 else (left + right) / 2
+        if link.start <= link.empty < link.end:  # As where a quotation holds its own "she said"
+            end = middles[link.start if link.start < link.empty else link.end - 1]
+        line, level = edge - 3 * depths[link.start, link.end - 1], edge - LANE * (lane + 1)
+        canvas.path(colour, "MLLL", (left, line + 3), (left, line), (right, line), (right, line + 3))
+        canvas.path(colour, "MLLL", (start, edge + 2), (start, level), (end, level), (end, line), dashed=True)
+        canvas.path(colour, "MLL", (end - 3, line - 6), (end, line - 1), (end + 3, line - 6))
+        room = min(TAG_SIZE * ems(link.label + link.signs) / 2 + 4, abs(end - start) / 2)
+        x = start + (room if end > start else -room)
+        canvas.text(link.label + link.signs, x, level + 7, colour, TAG_SIZE)
 
 
 def _draw_arcs(canvas: _Canvas, layer: Layer, middles: list[float], plain: str) -> None:

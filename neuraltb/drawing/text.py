@@ -5,31 +5,67 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from neuraltb.drawing.glyphs import is_right_to_left
-from neuraltb.drawing.layers import CONFLICT, DOUBT, WRONG, Arc, Layer
+from neuraltb.drawing.layers import CONFLICT, DOUBT, WRONG, Arc, Layer, lanes
 
 Line = list[tuple[str, str]]
 """Pieces of text, each with its style in rich's words."""
 
 STYLES = {"": "blue", WRONG: "bold red", DOUBT: "bold yellow", CONFLICT: "bold magenta"}
-_QUIET = "dim"
+_QUIET, _EMPTY = "dim", "green"
 _LEFT_TO_RIGHT_MARK = "\u200e"  # It keeps a right-to-left word from pulling the lines beside it along.
 _MIRRORED = str.maketrans("├└", "┤┘")
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _JOINTS = " ╵╷│─┘┐┤─└┌├─┴┬┼"  # By the sum of their directions
+_DASHED = str.maketrans("─│┘┐", "╌┆╯╮")
 
 
 def as_lines(words: Sequence[str], tree: Layer, source: Layer | None) -> list[Line]:
-    """Brackets stand left of the words, and a source or arcs to their right."""
+    """Brackets stand left of the words, and links and then a source or arcs to their right."""
     is_alone = source is None and bool(tree.arcs)
     left = [Line() for _ in words] if is_alone else _branches(tree, mirrored=False)
     other = tree if is_alone else source
     right = [] if other is None else _arcs(other) if other.arcs else _branches(other, mirrored=True)
-    column = max(map(cell_len, words), default=0)
-    lines = []
+    shown: list[Line] = []
     for at, word in enumerate(words):
         mark = _LEFT_TO_RIGHT_MARK if is_right_to_left(word) else ""
-        line = [*left[at], (f"{mark}{word}{mark}", "bold")]
-        lines.append([*line, (" " * (column - cell_len(word)), ""), *right[at]] if right else line)
+        shown.append([(f"{mark}{word}{mark}", _EMPTY if at in tree.empties else "bold")])
+    if tree.links:
+        shown = _with_links(shown, tree)
+    if source is not None and source.links:
+        right = _with_links(right, source)
+    lines = [before + own for before, own in zip(left, shown, strict=True)]
+    if not right:
+        return lines
+    column = max(map(_width, shown), default=0)
+    return [
+        [*line, (" " * (column - _width(own)), ""), *after]
+        for line, own, after in zip(lines, shown, right, strict=True)
+    ]
+
+
+def _with_links(lines: list[Line], layer: Layer) -> list[Line]:
+    """A dashed arrow leads from each empty element to the first line of its antecedent."""
+    lines = [[*line] for line in lines]
+    for link in {link.empty: link for link in layer.links}.values():
+        if text := link.label + link.signs:
+            lines[link.empty].append((f" {text}", STYLES[link.signs[0]] if link.signs else _EMPTY))
+    ends = [(link.empty, link.start) for link in layer.links]
+    rows = [[0] * (1 + max(lanes(ends))) for _ in lines]
+    for pair, lane in zip(ends, lanes(ends), strict=True):
+        top, bottom = sorted(pair)
+        for at in range(top, bottom + 1):
+            rows[at][lane] |= (at > top) * _UP + (at < bottom) * _DOWN + (at in pair) * _LEFT
+        for at in pair:
+            rows[at][:lane] = [joint | _LEFT | _RIGHT for joint in rows[at][:lane]]
+    leads = {empty: " ─" for empty, _ in ends} | {start: " <" for _, start in ends}
+    column = max(map(_width, lines))
+    for at, (line, row) in enumerate(zip(lines, rows, strict=True)):
+        lead = (
+            leads[at].ljust(column + 3 - _width(line), "─")
+            if at in leads
+            else " " * (column + 3 - _width(line))
+        )
+        line.append(((lead + "".join(_JOINTS[joint] for joint in row)).translate(_DASHED), _EMPTY))
     return lines
 
 
@@ -42,10 +78,12 @@ def _branches(layer: Layer, mirrored: bool) -> list[Line]:
     length = len(layer.tags)
     lines: list[Line] = [[] for _ in range(length)]
     waiting = [(top, "", "") for top in reversed(layer.tops)]  # With what leads to it, and on below it
+    below: dict[int, str] = {}
     while waiting:
         number, lead, margin = waiting.pop()
         if number < length:
             lines[number].append((lead, _QUIET))
+            below[number] = margin
             continue
         node = layer.nodes[number - length]
         label = node.label + node.signs
@@ -57,8 +95,15 @@ def _branches(layer: Layer, mirrored: bool) -> list[Line]:
             waiting.append((child, lead, margin + (" " if is_last else "│")))
     widths = [_width(line) + cell_len(tag) for line, tag in zip(lines, layer.tags, strict=True)]
     widest = max(widths, default=0)
-    for line, tag, width in zip(lines, layer.tags, widths, strict=True):
-        line += [("─" * (widest - width + 1), _QUIET), (" ", ""), (tag, "cyan"), ("  ", "")]
+    margin = ""
+    for at, (line, tag, width) in enumerate(zip(lines, layer.tags, widths, strict=True)):
+        margin = below.get(at, margin)
+        if at in below:
+            signs = layer.empties.get(at)
+            style = "cyan" if signs is None else STYLES[signs[0]] if signs else _EMPTY
+            line += [("─" * (widest - width + 1), _QUIET), (" ", ""), (tag, style), ("  ", "")]
+        else:  # Only the other tree has a leaf here.
+            line.append((margin.ljust(widest + 4), _QUIET))
     if not mirrored:
         return lines
     return [
@@ -68,25 +113,27 @@ def _branches(layer: Layer, mirrored: bool) -> list[Line]:
 
 
 def _arcs(layer: Layer) -> list[Line]:
-    names = [arc.label + arc.signs for arc in layer.arcs]
+    names, signs = [""] * len(layer.tags), [""] * len(layer.tags)
+    for arc in layer.arcs:
+        names[arc.dependent], signs[arc.dependent] = arc.label + arc.signs, arc.signs
     tag_column, name_column = (max(map(cell_len, each)) for each in (layer.tags, names))
     return [
         [
             ("  " + tag + " " * (tag_column - cell_len(tag) + 1), "cyan"),
-            (" " * (name_column - cell_len(name)) + name, STYLES[arc.signs[:1]]),
+            (" " * (name_column - cell_len(name)) + name, STYLES[own[:1]]),
             (" " + row, _QUIET),
         ]
-        for tag, name, arc, row in zip(layer.tags, names, layer.arcs, _combs(layer.arcs), strict=True)
+        for tag, name, own, row in zip(layer.tags, names, signs, _combs(layer.arcs, len(names)), strict=True)
     ]
 
 
-def _combs(arcs: Sequence[Arc]) -> list[str]:
+def _combs(arcs: Sequence[Arc], length: int) -> list[str]:
     """A head has an upright line for each side, from which an arrow leaves for each dependent."""
     families: dict[tuple[int, bool], list[int]] = {}
     for arc in arcs:
         if arc.head is not None:
             families.setdefault((arc.head, arc.dependent < arc.head), [arc.head]).append(arc.dependent)
-    rows: list[list[int]] = [[] for _ in arcs]
+    rows: list[list[int]] = [[] for _ in range(length)]
     arrows: dict[int, int] = {}
     for family in sorted(families.values(), key=lambda each: max(each) - min(each)):
         top, bottom = min(family), max(family)

@@ -16,6 +16,7 @@ from neuraltb.treebank import labels
 from neuraltb.treebank.alignment import letters
 from neuraltb.treebank.crossing import make_continuous
 from neuraltb.treebank.node import PIECE, Node
+from neuraltb.treebank.traces import coindexed, full_label
 from neuraltb.treebank.tree import Tree
 
 Span: TypeAlias = tuple[int, int]
@@ -24,7 +25,6 @@ Items: TypeAlias = dict[str, Counter[Hashable]]
 _NOWHERE = -1
 _ROOTS = ("", "ROOT", "TOP")
 _NAMED_CHARACTER = re.compile(r"<\w+/?>")  # Such as `<open_guillemets>`
-_INDEX_AND_GAPPING = re.compile(r"-([0-9]+)(=[0-9]+)?\Z")
 
 
 class _Text(NamedTuple):
@@ -34,28 +34,60 @@ class _Text(NamedTuple):
     of_leaves: dict[Node, Span]
 
 
+class _Side(NamedTuple):
+    """What is counted in one tree."""
+
+    items: Items
+    empties: dict[Node, tuple[Hashable, Hashable]]
+    """What must match of each empty element, and of its antecedents."""
+
+
+class EmptyErrors(NamedTuple):
+    """Predicted empty elements go by their numbers in the order of `walk`."""
+
+    extra: dict[int, Node]
+    mislinked: dict[int, Node]
+    missed: list[Node]
+
+
 def score_whole(gold: Sequence[Tree], predicted: Sequence[Tree]) -> WholeScore:
     """Score trees that are known to be of the same sentences."""
     counts, exact = defaultdict[str, list[Counts]](list), 0
     has_crossing = any(tree.gapped_phrases() for tree in gold)
     for pair in zip(gold, predicted, strict=True):
-        wanted, found = _items_of_both(*pair, has_crossing)
+        wanted, found = (side.items for side in _sides(*pair, has_crossing))
         exact += wanted == found
         for name, items in wanted.items():
             counts[name].append(Counts((items & found[name]).total(), items.total(), found[name].total()))
     return WholeScore.of({name: Counts.total(each) for name, each in counts.items()}, exact, len(gold))
 
 
-def _items_of_both(gold: Tree, predicted: Tree, has_crossing: bool) -> list[Items]:
+def empty_element_errors(gold: Tree, predicted: Tree) -> EmptyErrors:
+    """The mistakes behind `empty` and `antecedents`, in one sentence."""
+    wanted, found = ({**side.empties} for side in _sides(gold, predicted, has_crossing=False))
+    numbers = {node: number for number, node in enumerate(found)}
+    mislinked = []
+    for parts in (2, 1):  # First those that are right with their antecedents, and then without
+        for node, key in list(found.items()):
+            if twin := next((other for other, own in wanted.items() if own[:parts] == key[:parts]), None):
+                del found[node], wanted[twin]
+                mislinked += [node] * (parts == 1)
+    return EmptyErrors(
+        {numbers[node]: node for node in found}, {numbers[node]: node for node in mislinked}, list(wanted)
+    )
+
+
+def _sides(gold: Tree, predicted: Tree, has_crossing: bool) -> list[_Side]:
     tops = gold.top, predicted.top
     texts = [_text(top) for top in tops]
     both = []
     for tree, top, text in zip((gold, predicted), tops, texts, strict=True):
-        places = _places(text.letters, texts[0].letters)
+        places, partners = _places(text.letters, texts[0].letters), coindexed(top)
         crossing = _discontinuous_items(top, text, places) if has_crossing else {}
         if tree.annotation and tree.annotation.order:
             make_continuous(top)
-        both.append(_items(top, text, places) | crossing)
+        items, empties = _side(top, text, places, partners)
+        both.append(_Side(items | crossing, empties))
     return both
 
 
@@ -95,8 +127,8 @@ def _places(own: str, gold: str) -> Sequence[int]:
     return places
 
 
-def _items(top: Node, text: _Text, places: Sequence[int]) -> Items:
-    """What is counted in a tree with no crossing branch."""
+def _side(top: Node, text: _Text, places: Sequence[int], partners: dict[Node, list[Node]]) -> _Side:
+    """No branch of the tree may cross."""
     spans, passed = dict[Node, Span](), 0
     for node, is_opening in top.tour():
         start = passed if is_opening else spans[node][0]
@@ -107,28 +139,26 @@ def _items(top: Node, text: _Text, places: Sequence[int]) -> Items:
     lettered = [node for node, (start, end) in spans.items() if start < end]
     phrases = [node for node in lettered if _is_scored_phrase(node)]
 
-    bearers = defaultdict(list)
-    for node in spans:
-        if found := _INDEX_AND_GAPPING.search(_label(node)):
-            bearers[found[1]].append(node)
-    empty, antecedents = Counter[Hashable](), Counter[Hashable]()
-    for node in spans:
-        if node.is_empty and (holder := node.parent):
-            element = placed[node][0], labels.without_indices(node.form), _category(holder)
-            others = [each for each in bearers.get(_index_of_empty(node, holder), ()) if each is not holder]
-            # An index that several empty elements share ties them all to the phrase with words.
-            overt = [each for each in others if placed[each][0] < placed[each][1]]
-            empty[element] += 1
-            antecedents[element, *sorted((_category(each), placed[each]) for each in overt or others)] += 1
-    return {
+    empties: dict[Node, tuple[Hashable, Hashable]] = {}
+    for node, others in partners.items():
+        # An index that several empty elements share ties them all to the phrase with words.
+        overt = [each for each in others if placed[each][0] < placed[each][1]]
+        empties[node] = (
+            (placed[node][0], labels.without_indices(node.form), _category(node.parent or top)),
+            tuple(sorted((_category(each), placed[each]) for each in overt or others)),
+        )
+    items: Items = {
         "tokens": Counter(placed[node] for node in lettered if node in text.of_leaves),
         "brackets": Counter((placed[node], _category(node)) for node in phrases),
         "functions": Counter(
-            (placed[node], _category(node), tag) for node in phrases for tag in labels.functions(_label(node))
+            (placed[node], _category(node), tag)
+            for node in phrases
+            for tag in labels.functions(full_label(node))
         ),
-        "empty": empty,
-        "antecedents": antecedents,
+        "empty": Counter(element for element, _ in empties.values()),
+        "antecedents": Counter(empties.values()),
     }
+    return _Side(items, empties)
 
 
 def _discontinuous_items(top: Node, text: _Text, places: Sequence[int]) -> Items:
@@ -149,23 +179,9 @@ def _discontinuous_items(top: Node, text: _Text, places: Sequence[int]) -> Items
     return {"discontinuous": phrases, "gapped": gapped}
 
 
-def _index_of_empty(element: Node, holder: Node) -> str:
-    """It stands on the element, as in `*T*-1`, or else on a phrase that holds nothing else."""
-    for text in (element.form, _label(holder)) if len(holder.children) == 1 else (element.form,):
-        if (found := _INDEX_AND_GAPPING.search(text)) and not found[2]:
-            return found[1]
-    return ""
-
-
 def _is_scored_phrase(node: Node) -> bool:
     return node.is_phrase and node.parent is not None and node.label not in _ROOTS
 
 
-def _label(node: Node) -> str:
-    """All of it, with what the Penn historical corpora write after a semicolon."""
-    sort = dict(node.features).get("sort")
-    return f"{node.label};{sort}" if sort else node.label
-
-
 def _category(node: Node) -> str:
-    return labels.category(_label(node))
+    return labels.category(full_label(node))

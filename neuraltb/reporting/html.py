@@ -12,10 +12,12 @@ from typing import Any
 
 from neuraltb.drawing import DOUBTFUL, LEGEND, visible
 from neuraltb.evaluation import evaluate
+from neuraltb.evaluation.alignment import difference, same_spelling
 from neuraltb.reporting import statistics
 from neuraltb.reporting.cases import Case, Inspection
 from neuraltb.reporting.curves import curves
-from neuraltb.treebank import category
+from neuraltb.treebank import Tree, category
+from neuraltb.treebank.node import EMPTY
 
 MOST_TREES = 10_000  # Each costs about 3.5 kB.
 BLOCK = 25  # The page unpacks drawings in blocks of so many, as they are needed.
@@ -50,15 +52,19 @@ def html_report(inspection: Inspection, run: Mapping[str, Any] | None = None, mo
 def _of_conversion(inspection: Inspection, most: int) -> dict[str, Any]:
     cases, shown = inspection.cases, inspection.least_trusted_first()[:most]
     gold = [case.gold for case in cases if case.gold is not None]
-    score = evaluate(gold, [case.tree for case in cases]) if gold else None
+    is_whole = any(
+        case.is_whole or (case.gold and difference(0, case.gold, case.tree, same_spelling)) for case in cases
+    )
+    score = evaluate(gold, [case.tree for case in cases], whole=is_whole) if gold else None
     index = [_entry(case) for case in shown]
     return {
         "words": sum(len(case.tree.words) for case in cases),
         "brackets": max(sum(len(case.tree.brackets) for case in cases), 1),
         "conflicts": sum(len(case.conflicts) for case in cases),
-        "doubted": sum(bool(case.doubts) for case in cases),
+        "doubted": sum(bool(case.doubts or case.empty_doubts) for case in cases),
         "expected": 100
         * fmean([case.trust for case in cases], [len(case.tree.brackets) + 1e-9 for case in cases]),
+        "empties": sum(_count_empty_elements(case.tree) for case in cases),
         "score": score,
         "bands": statistics.bands(cases, score.by_sentence if score else ()),
         "fates": statistics.label_fates(cases),
@@ -84,13 +90,18 @@ def _entry(case: Case) -> dict[str, Any]:
         "length": len(case.tree.words),
         "trust": round(case.trust, 3),
         "conflicts": len(case.conflicts),
-        "doubts": len(case.doubts),
+        "doubts": len(case.doubts) + len(case.empty_doubts),
+        "empties": _count_empty_elements(case.tree),
         "mistakes": [visible(what) for what, _ in case.mistakes],
         "labels": sorted({visible(category(each.label)) for each in case.tree.brackets}),
         "sources": sorted(
             {visible(statistics.source_label(each.label, case)) for each in case.source_brackets}
         ),
     }
+
+
+def _count_empty_elements(tree: Tree) -> int:
+    return sum(entry.kind == EMPTY for entry in tree.annotation.entries) if tree.annotation else 0
 
 
 def _packed(cases: Sequence[Case]) -> str:

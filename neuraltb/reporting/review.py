@@ -43,6 +43,9 @@ def _notes(case: Case) -> Iterator[str]:
         start, end, label = tree.brackets[number]
         words = textwrap.shorten(" ".join(tree.words[start:end]), 70, placeholder=" ...")
         yield visible(f"doubtful ({tree.bracket_confidences[number]:.2f}): {label} over: {words}")
+    for what, node, chance in case.empty_doubts:
+        place = f"before: {tree.words[node.start]}" if node.start < len(tree.words) else "at the end"
+        yield visible(f"doubtful ({chance:.2f}): {what} {place}")
 
 
 def indented(tree: Tree) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from neuraltb.drawing import Drawing
+from neuraltb.drawing.trees import Traced
 from neuraltb.errors import InputError, Location
 from neuraltb.treebank.annotation import Annotation, Spans, nodes_over
 from neuraltb.treebank.brackets import Bracket, Nesting, are_nested, nesting, opening_order
@@ -16,6 +17,7 @@ from neuraltb.treebank.escapes import code, escape_label, escape_word
 from neuraltb.treebank.labels import TRACE_TAG, is_wrapper, without_functions
 from neuraltb.treebank.margins import Margins
 from neuraltb.treebank.node import EMPTY, WORD, Entry, Node, Token
+from neuraltb.treebank.traces import with_empty_elements
 
 __all__ = ["Bracket", "Prediction", "Tree", "nesting", "preview", "without_function_tags"]
 
@@ -261,6 +263,11 @@ class Tree:
 
     def _repr_svg_(self) -> str:
         return Drawing.of(self).svg()
+
+    def _drawn(self) -> Traced:
+        if self.annotation and any(entry.kind == EMPTY for entry in self.annotation.entries):
+            return with_empty_elements(self.top, bool(self.annotation.order), self.empty_confidences)
+        return Traced(self.words, self.tags, self.brackets, self.nesting(), range(len(self.brackets)), ())
 
     def _shown(self) -> Spans:
         spans = self.annotation and self.annotation.spans_with_empty_elements()

@@ -55,8 +55,9 @@ function filter() {
   const query = folded(search.trim());
   const named = (entry) => folded(entry.id) === query || String(entry.number) === query;
   const marked = (entry) =>
-    ({ conflicts: entry.conflicts, doubts: entry.doubts, mistakes: entry.mistakes.length })[only] ??
-    entry.mistakes.includes(only);
+    ({ conflicts: entry.conflicts, doubts: entry.doubts, empties: entry.empties, mistakes: entry.mistakes.length })[
+      only
+    ] ?? entry.mistakes.includes(only);
   matches = entries.filter(
     (entry) =>
       (entry.folded.includes(query) || entry.folded.replaceAll(" ", "").includes(query) || named(entry)) &&
