@@ -4,10 +4,15 @@ With no open CCG treebank at hand, this makes a categorial one by program from C
 application and punctuation only, so it is simpler than CCGbank.
 """
 
+from dataclasses import replace
+
 from common import argument_parser
 
 import neuraltb
 from neuraltb import Bracket, DependencyTree, Tree
+from neuraltb.model.decoding.forest import Forest
+from neuraltb.model.example import Example
+from neuraltb.model.predictor import unguided
 from neuraltb.treebank.pairing import match_pairs
 
 ARGUMENTS = {
@@ -56,20 +61,35 @@ def derivation(tree: DependencyTree) -> Tree:
 
 
 def main() -> None:
-    craft = argument_parser(__doc__).parse_args().data / "craft"
+    arguments = argument_parser(__doc__).parse_args()
+    craft = arguments.data / "craft"
     target, dev = (neuraltb.read(craft / name) for name in ("target", "target-dev"))
     paired = match_pairs(target + dev, neuraltb.read(craft / "target-paired"))
     train, dev, test = (
         [each for each in map(derivation, filter(is_usable, part)) if max(map(len, each.tags)) <= LONGEST_TAG]
         for part in (paired[: len(target)], paired[len(target) :], neuraltb.read(craft / "eval"))
     )
-    parsed = neuraltb.train(train, dev=dev, encoder="none", width=128).parse(test)
-    score = neuraltb.evaluate(test, parsed)
-    print(f"{len(train)} training derivations; F1 {score.f1:.1f}; lexical categories {score.tagging:.1f}%")
-    for name, trees in {"true": test, "parsed": parsed}.items():
-        summary = neuraltb.inspect(trees)
+    if not (folder := arguments.work / "ccg").exists():
+        neuraltb.train(train, dev=dev, encoder="none", width=128).save(folder)
+    parser = neuraltb.load(folder)
+
+    def without_grammar(forest: Forest) -> list[Tree]:
+        return unguided(function_tags=True)(replace(forest, keeps_to_grammar=False))
+
+    outputs = {
+        "true": test,
+        "parsed": parser.parse(test),
+        "without the grammar": parser.decode(
+            [Example(each.words) for each in test], without_grammar, "Parsing"
+        ),
+    }
+    print(f"{len(train)} training derivations, and {len(test)} to parse")
+    for name, trees in outputs.items():
+        score, summary = neuraltb.evaluate(test, trees), neuraltb.inspect(trees)
         whole, steps = summary["valid_derivations"] / len(trees), summary["valid_steps"] / summary["steps"]
-        print(f"{len(trees)} {name} derivations: {whole:.1%} are valid, and {steps:.1%} of their steps")
+        print(f"{name}: F1 {score.f1:.2f}; lexical categories {score.tagging:.1f}%", end="; ")
+        print(f"{whole:.1%} are valid, and {steps:.1%} of their steps")
+    print(neuraltb.evaluate(test, outputs["parsed"], against=outputs["without the grammar"]).difference)
 
 
 def is_usable(tree: DependencyTree) -> bool:

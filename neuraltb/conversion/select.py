@@ -20,6 +20,7 @@ from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Bracket, DependencyTree, Sentence, Tree
 
 NEEDING_HEADS = ("dependency-f", "interpolated")
+KEPT_SPAN = 100.0  # More than any labels and tags can gain
 COUNTED_AT_ONCE = 100_000  # Words
 
 
@@ -76,7 +77,11 @@ def selecting_decoder(
             candidates.derivations[np.argmax(_scores(candidates, source, settings.selector, matrix, heads))]
             for candidates, source in with_sources(forest)
         ]
-        return forest.trees(_nodes(chosen, forest), settings.function_tags)
+        nodes = _nodes(chosen, forest)
+        if forest.grammar:  # The candidates need not be derivations, so take the one that is most like it.
+            bonus = forest.scores.new_zeros(len(forest.scores), 1).index_fill_(0, nodes.spans, KEPT_SPAN)
+            nodes = forest.mbr_decode(bonus)
+        return forest.trees(nodes, settings.function_tags)
 
     if settings.selector == "laf":
         for chunk in chunks(map(source_example, sources), COUNTED_AT_ONCE):

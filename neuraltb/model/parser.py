@@ -19,6 +19,7 @@ from neuraltb.model.storage.finishers import read_finisher, write_finisher
 from neuraltb.model.storage.manifest import CONVERTER, FINISHER, check_model_output, opened_model
 from neuraltb.model.storage.networks import read_network, write_network
 from neuraltb.treebank import Sentence, Text, Tree, Treebank, TreebankLike, read_sentences
+from neuraltb.treebank.tree import preview
 from neuraltb.treebank.writing import Layout
 from neuraltb.whole.finisher import Finisher
 
@@ -110,8 +111,13 @@ class Parser(Predictor):
 
 
 def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
-    """Give each tree the id, comments and location of the sentence that it was made from."""
+    """Give each tree the id, comments and location of the sentence that it was made from.
+
+    Name each one for which no derivation was found.
+    """
     for tree, given in zip(trees, inputs, strict=True):
+        if tree.unmet:
+            say(f"{given.location or preview(tree.words)}: {tree.unmet}.")
         yield replace(tree, id=given.id, comments=given.comments, location=given.location)
 
 

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
 import torch
 from torch import Tensor
 
-from neuraltb.treebank import Tree
+from neuraltb.treebank import Tree, ccg
 from neuraltb.treebank.labels import category, plain_tag, without_indices
 
 Chain = tuple[str, ...]
@@ -30,6 +30,7 @@ class Scheme:
         labels: Whole labels with their function tags, chosen for each bracket after the chart.
         binary: No node of the target has over two children, as in CCG, so no predicted node should.
         format: The format that the target was read in.
+        ccg_steps: If the target is CCG, its steps. Trees then keep to these and to the combinators.
     """
 
     chains: tuple[Chain, ...] = ()
@@ -39,6 +40,7 @@ class Scheme:
     escapes: str = "()"
     binary: bool = False
     format: str = "brackets"
+    ccg_steps: tuple[ccg.Step, ...] = ()
 
     @classmethod
     def of(cls, target: Sequence[Tree]) -> "Scheme":
@@ -51,18 +53,20 @@ class Scheme:
         [(format, _)] = Counter(
             tree.margins.format if tree.margins else "brackets" for tree in target
         ).most_common(1)
-        return cls(root=root, escapes=escapes, binary=binary, format=format).extended(target)
+        steps = ccg.steps_of_target(target)
+        return cls(root=root, escapes=escapes, binary=binary, format=format, ccg_steps=steps).extended(target)
 
     def extended(self, trees: Sequence[Tree]) -> "Scheme":
         """Add the labels of `trees` after the known ones, which keep their numbers."""
-        return Scheme(
-            _appended(self.chains, (chain for tree in trees for chain in category_chains(tree).values())),
-            _appended(self.labels, (without_indices(b.label) for tree in trees for b in tree.brackets)),
-            _appended(self.tags, (plain_tag(tag) for tree in trees for tag in tree.tags)),
-            self.root,
-            self.escapes,
-            self.binary,
-            self.format,
+        return replace(
+            self,
+            chains=_appended(
+                self.chains, (chain for tree in trees for chain in category_chains(tree).values())
+            ),
+            labels=_appended(
+                self.labels, (without_indices(b.label) for tree in trees for b in tree.brackets)
+            ),
+            tags=_appended(self.tags, (plain_tag(tag) for tree in trees for tag in tree.tags)),
         )
 
     @cached_property

@@ -26,9 +26,10 @@ def job_fingerprint(job: Job, hardware: Hardware) -> str:
         part.model_dump(exclude_defaults=True, exclude={"rounds"}) for part in (job.model, job.training)
     ]
     start = job.start and job.start.record["fingerprint"]
-    scheme = {
-        name: value for name, value in asdict(job.scheme).items() if name != "format"
-    }  # No training reads it.
+    scheme = asdict(job.scheme)
+    del scheme["format"]  # No training reads it.
+    if not job.scheme.ccg_steps:
+        del scheme["ccg_steps"]
     described = [hardware.device.type, hardware.precision, settings, scheme, start]
     described += [job.epoch_scale, job.lr_scale, file_stamps(job.model.encoder), len(job.train)]
     examples = ([example.gold, example.source, example.weight] for example in chain(job.train, job.dev))

@@ -130,7 +130,8 @@ class ParserSteps(_Module):
 
         def count(examples: Sequence[Example]) -> None:
             part = batch if examples is batch.examples else self.network.batcher(examples).to(self.device)
-            forest = Forest.of(self.network, part)
+            # While a network knows little, the search for derivations is slow.
+            forest = replace(Forest.of(self.network, part), keeps_to_grammar=False)
             with torch.autocast(self.device.type, enabled=False):
                 trees = forest.trees(forest.mbr_decode(), function_tags=False)
             for example, tree in zip(examples, trees, strict=True):

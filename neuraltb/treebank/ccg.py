@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from neuraltb.treebank.node import Node
 from neuraltb.treebank.tree import Tree
 
 DEEPEST_COMPOSITION = 3
@@ -30,6 +32,8 @@ class Functor(NamedTuple):
 
 
 Category = Atom | Functor
+Step = tuple[str, ...]
+"""A parent, and then its children."""
 
 
 def is_derivation(tree: Tree) -> bool:
@@ -38,12 +42,89 @@ def is_derivation(tree: Tree) -> bool:
     return is_auto or any(isinstance(_parsed(tag), Functor) for tag in tree.tags if "\\" in tag)
 
 
+def steps(tree: Tree) -> list[Step]:
+    """One for each node over other nodes, with the labels as a parser predicts them."""
+    return [tuple(each.category for each in (node, *node.children)) for node in _parents(tree)]
+
+
 def steps_allowed(tree: Tree) -> list[bool]:
     """For each node over other nodes, whether it follows from them."""
+    return [allows(node.label, [child.label for child in node.children]) for node in _parents(tree)]
+
+
+def _parents(tree: Tree) -> list[Node]:
     top = tree.top
     top.prune(lambda node: not (node.is_phrase or node.is_word))
-    nodes = (top.children[0] if len(top.children) == 1 else top).walk()
-    return [allows(node.label, [child.label for child in node.children]) for node in nodes if node.children]
+    return [node for node in (top.children[0] if len(top.children) == 1 else top).walk() if node.children]
+
+
+def steps_of_target(target: Sequence[Tree]) -> tuple[Step, ...]:
+    """The unary and binary steps that a treebank takes, or none if it is not CCG."""
+    if 2 * sum(map(is_derivation, target)) <= len(target):
+        return ()
+    found = {
+        step for tree in target for step in steps(tree) if len(step) <= 3 and step[0] != (tree.root or "")
+    }
+    return tuple(sorted(found)) if any(len(step) == 3 for step in found) else ()
+
+
+def binary_steps(parents: Collection[str], children: Collection[str]) -> set[Step]:
+    """All that `allows` admits among these categories. It tries only those that fit apart from features."""
+    named = defaultdict(list)
+    for name in children:
+        if category := _parsed(name):
+            named[_shape(category)].append(name)
+    functors = defaultdict(list)
+    for shape in named:
+        if isinstance(shape, Functor):
+            functors[shape.result].append(shape)
+    marks = [Atom(name) for name in _MARKS | _JOINERS]
+    return {
+        (parent, left, right)
+        for parent in parents
+        if (whole := _parsed(parent))
+        for one, other in _possible_parts(_shape(whole), functors, marks)
+        for left in named.get(one, ())
+        for right in named.get(other, ())
+        if allows(parent, (left, right))
+    }
+
+
+def _possible_parts(
+    whole: Category, functors: dict[Category, list[Functor]], marks: Sequence[Category]
+) -> Iterator[tuple[Category, Category]]:
+    """Each way in which a rule of `allows` could make `whole`. `functors` go by their results."""
+    yield whole, whole
+    for mark in marks:
+        yield from ((mark, whole), (whole, mark))
+        if isinstance(whole, Functor):
+            yield mark, whole.result
+    pairs: list[tuple[Functor, Category]] = []
+    result, handed_on = whole, list[Functor]()
+    for _ in range(DEEPEST_COMPOSITION + 1):
+        for functor in functors.get(result, ()):
+            other = functor.argument
+            for outer in reversed(handed_on):
+                other = outer._replace(result=other)
+            pairs.append((functor, other))
+        if not isinstance(result, Functor):
+            break
+        handed_on.append(result)
+        result = result.result
+    for functor, other in pairs:
+        yield (functor, other) if functor.slash == "/" else (other, functor)
+    if isinstance(whole, Functor):  # Substitution
+        for inner in functors:
+            if isinstance(inner, Functor) and inner.result == whole.result:
+                functor, other = whole._replace(result=inner), whole._replace(result=inner.argument)
+                yield (functor, other) if inner.slash == "/" else (other, functor)
+
+
+def _shape(category: Category) -> Category:
+    """The category without its features."""
+    if isinstance(category, Atom):
+        return Atom(category.name)
+    return Functor(_shape(category.result), category.slash, _shape(category.argument))
 
 
 def allows(parent: str, children: Sequence[str]) -> bool:

@@ -138,7 +138,7 @@ class Tree:
 
     @property
     def unmet(self) -> str | None:
-        """Why its constraints could not all hold. It was then parsed without them."""
+        """Why it had to be parsed without its constraints, or why it is no CCG derivation."""
         return self.prediction.unmet
 
     @property

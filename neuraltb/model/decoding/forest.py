@@ -10,6 +10,7 @@ import torch
 from torch import Tensor
 
 from neuraltb import chart
+from neuraltb.model.decoding.derivations import Grammar, grammar_of
 from neuraltb.model.decoding.read_off import PADDING, Findings, read_trees_off
 from neuraltb.model.network.batch import Batch
 from neuraltb.model.network.span_network import HasWords, SpanNetwork
@@ -19,6 +20,8 @@ from neuraltb.treebank import Tree
 BRACKET_THRESHOLD = 0.4
 BINARY_BONUS = 200.0  # More than any span's score, so that the best tree has all the nodes that it can.
 NEGLIGIBLE = -60.0  # In log odds. Lower weights would be subnormal numbers, on which CPUs are slow.
+# In a derivation, what the log probability of a lexical category weighs beside span scores, and beside gains.
+TAG_WEIGHT, TAG_WEIGHT_IN_MBR = 0.5, 0.1
 
 
 class Nodes(NamedTuple):
@@ -26,6 +29,7 @@ class Nodes(NamedTuple):
 
     spans: Tensor  # [nodes], ascending
     chains: Tensor  # [nodes]; PADDING for the places that a GPU fills up with
+    tags: Tensor | None = None  # [words], if they were chosen with the nodes
 
 
 def best_nodes(scores: Tensor, lengths: Sequence[int]) -> Nodes:
@@ -66,11 +70,18 @@ class Forest:
     batch: Batch
     encoded: HasWords
     scores: Tensor  # [spans, chain]
+    keeps_to_grammar: bool = True
+    """Whether the trees of a CCG scheme must be derivations."""
 
     @classmethod
     def of(cls, network: SpanNetwork, batch: Batch) -> "Forest":
         encoded = network(batch)
         return cls(network, batch, encoded, network.chain_scores(encoded).div_(network.temperature))
+
+    @property
+    def grammar(self) -> Grammar | None:
+        scheme = self.network.batcher.scheme
+        return grammar_of(scheme) if scheme.ccg_steps and self.keeps_to_grammar else None
 
     @cached_property
     def marginals(self) -> Marginals:
@@ -89,11 +100,16 @@ class Forest:
 
     def viterbi_decode(self) -> Nodes:
         """The most probable trees."""
+        if grammar := self.grammar:
+            return self._derivations(grammar, self.scores, TAG_WEIGHT)
         return best_nodes(self.shaped(self.scores), self.batch.lengths)
 
     def mbr_decode(self, bonus: Tensor | None = None) -> Nodes:
         """The trees with the best expected F1 (minimum Bayes risk), plus any `bonus` [spans, 1]."""
         lengths = self.batch.lengths
+        if grammar := self.grammar:
+            gains = self._gains(slice(None)) + (0 if bonus is None else bonus)
+            return self._derivations(grammar, gains, TAG_WEIGHT_IN_MBR)
         if bonus is not None or self.network.batcher.scheme.binary or not _can_count(self.scores):
             return best_nodes(
                 self.shaped(self._gains(slice(None)) + (0 if bonus is None else bonus)), lengths
@@ -104,6 +120,13 @@ class Forest:
         chains = torch.zeros_like(gains, dtype=torch.long)
         gains[hopeful], chains[hopeful] = self._gains(hopeful).max(-1)
         return _nodes(gains, chains, lengths)
+
+    def _derivations(self, grammar: Grammar, scores: Tensor, tag_weight: float) -> Nodes:
+        tag_scores = tag_weight * self.network.tag_scores(self.encoded).log_softmax(-1)
+        own, tags = (each.detach().float().cpu().numpy() for each in (scores, tag_scores))
+        parses = grammar.parses(own, tags, self.batch.lengths)
+        parts = zip(*((each.spans, each.chains, each.tags) for each in parses), strict=True)
+        return Nodes(*(torch.as_tensor(np.concatenate(part), device=scores.device) for part in parts))
 
     def _gains(self, spans: Tensor | slice) -> Tensor:
         gains = (self.link_marginals(spans) - BRACKET_THRESHOLD) @ self.network.membership.T
@@ -129,13 +152,14 @@ class Forest:
             chains=nodes.chains,
             link_marginals=self.link_marginals(spans),
             label_scores=network.label_scores(self.encoded, spans) if function_tags else counts[:0],
-            tags=network.tag_scores(self.encoded).argmax(-1),
+            tags=network.tag_scores(self.encoded).argmax(-1) if nodes.tags is None else nodes.tags,
             bracket_counts=counts.index_add(0, layout.span_sentences, self.marginals.bracket_counts),
         )
 
     def trees(self, nodes: Nodes, function_tags: bool = True) -> list[Tree]:
         found = Findings[np.ndarray](*_on_host(self.findings(nodes, function_tags)))
-        return read_trees_off(found, self.batch.examples, self.network.batcher.scheme)
+        trees = read_trees_off(found, self.batch.examples, self.network.batcher.scheme)
+        return [*map(grammar.checked, trees)] if (grammar := self.grammar) else trees
 
 
 def _on_host(tensors: Sequence[Tensor]) -> list[np.ndarray]:

@@ -80,6 +80,7 @@ def read_network(folder: Path, manifest: dict[str, Any]) -> SpanNetwork:
                 stored["escapes"],
                 stored["binary"],
                 stored.get("format", "brackets"),
+                tuple(map(tuple, stored.get("ccg_steps", ()))),
             ),
             Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
             encoder.subwords if encoder else None,

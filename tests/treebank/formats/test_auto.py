@@ -1,3 +1,4 @@
+import json
 import random
 
 import pytest
@@ -12,7 +13,7 @@ from neuraltb.treebank.formats import auto
 from neuraltb.treebank.reading import read_string
 from neuraltb.treebank.writing import spelled as as_text
 from tests.ccg import derivation
-from tests.tiny import DEV, QUICK, TARGET
+from tests.tiny import CPU, DEV, QUICK, TARGET
 
 CCGBANK = (
     "ID=demo_0001.1 PARSER=GOLD NUMPARSE=1\n"
@@ -140,7 +141,7 @@ def test_heads_are_those_of_ccgbank():
     assert [head_child(step.split()) for step in steps] == [1, 0, 1, 1, 0, 0, 1, 0]
 
 
-def test_ccg_as_the_target_gives_binary_derivations_with_lexical_categories(tmp_path):
+def test_ccg_as_the_target_gives_valid_derivations_with_lexical_categories(tmp_path, capsys):
     draw = random.Random(1)
     neuraltb.Treebank(derivation(draw) for _ in range(120)).write(tmp_path / "ccg", to="auto")
     ccg = neuraltb.read(tmp_path / "ccg")
@@ -148,9 +149,27 @@ def test_ccg_as_the_target_gives_binary_derivations_with_lexical_categories(tmp_
     model = neuraltb.train(ccg[:100], **QUICK | {"width": 32, "epochs": 12, "learning_rate": 0.01})
     model.parse(ccg[100:]).write(tmp_path / "parsed", to="auto")
     assert neuraltb.evaluate(ccg[100:], tmp_path / "parsed").tagging > 90
-    assert neuraltb.inspect(tmp_path / "parsed")["valid_derivations"] >= 12
-    for method in ("informed", "select"):
-        assert all(tree.is_binary for tree in neuraltb.convert(DEV, model=model, method=method))
+    assert neuraltb.inspect(tmp_path / "parsed")["valid_derivations"] == len(ccg[100:])
+    for settings in ({"method": "informed"}, {"penalty": 3}, {"method": "select"}):
+        assert neuraltb.inspect(neuraltb.convert(DEV, model=model, **settings))["valid_derivations"] == len(
+            DEV
+        )
+    assert model.parse([["she"]])[0].unmet is None
+
+    def reloaded(change):
+        model.save(tmp_path / "model")
+        manifest = json.loads((tmp_path / "model/neuraltb.json").read_text())
+        change(manifest["scheme"])
+        (tmp_path / "model/neuraltb.json").write_text(json.dumps(manifest))
+        return neuraltb.load(tmp_path / "model", **CPU)
+
+    assert reloaded(lambda scheme: None).parse(DEV) == model.parse(DEV)
+    older = reloaded(lambda scheme: scheme.pop("ccg_steps")).parse(DEV)
+    assert neuraltb.inspect(older)["valid_derivations"] < len(DEV) and not any(tree.unmet for tree in older)
+    inert = reloaded(lambda scheme: scheme.update(tags=[f"T{at}" for at in range(len(scheme["tags"]))]))
+    [tree] = inert.parse(DEV[:1])
+    assert tree.is_binary and tree.unmet.startswith("no derivation was found")
+    assert f"{DEV[0].location}: {tree.unmet}" in " ".join(capsys.readouterr().err.split())
 
 
 def test_ccg_as_the_source(tmp_path):
