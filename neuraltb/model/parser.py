@@ -11,6 +11,8 @@ from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.files import atomic_folder
 from neuraltb.model.converter import Converter
+from neuraltb.model.decoding.derivations import grammar_of
+from neuraltb.model.decoding.mending import nearest_derivation
 from neuraltb.model.example import Example
 from neuraltb.model.predictor import Predictor
 from neuraltb.model.runtime.hardware import Hardware
@@ -67,7 +69,17 @@ class Parser(Predictor):
                 "earlier release, --quick or your own Trainer. Leave out --whole, or train it again with "
                 "`neuraltb train`, which needs no flag for that."
             )
-        return self.finisher.finished(zip(trees, inputs, strict=True))
+        finished = self.finisher.finished(zip(trees, inputs, strict=True))
+        return map(self._as_derivation, finished) if self.network.batcher.scheme.ccg_steps else finished
+
+    def _as_derivation(self, tree: Tree) -> Tree:
+        """A word that is split or joined needs other categories around it."""
+        if not tree.words or not grammar_of(self.network.batcher.scheme).checked(tree).unmet:
+            return tree
+        mended = nearest_derivation(self.forest([Example(tree.words)]), tree)
+        if not tree.unmet:
+            _tell_unmet(mended)
+        return mended
 
     def parse(
         self, sentences: TreebankLike | Sequence[Sequence[str]], *, function_tags: bool = True
@@ -116,9 +128,14 @@ def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) ->
     Name each one for which no derivation was found.
     """
     for tree, given in zip(trees, inputs, strict=True):
-        if tree.unmet:
-            say(f"{given.location or preview(tree.words)}: {tree.unmet}.")
-        yield replace(tree, id=given.id, comments=given.comments, location=given.location)
+        named = replace(tree, id=given.id, comments=given.comments, location=given.location)
+        _tell_unmet(named)
+        yield named
+
+
+def _tell_unmet(tree: Tree) -> None:
+    if tree.unmet:
+        say(f"{tree.location or preview(tree.words)}: {tree.unmet}.")
 
 
 def made_from(inputs: Iterable[Given], make: Callable[[Iterable[Given]], Iterable[Tree]]) -> Iterator[Tree]:

@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -155,6 +156,11 @@ def test_ccg_as_the_target_gives_valid_derivations_with_lexical_categories(tmp_p
             DEV
         )
     assert model.parse([["she"]])[0].unmet is None
+    splitting = replace(model.finisher.tokeniser, split_off=["-"])
+    splitter = replace(model, finisher=replace(model.finisher, tokeniser=splitting))
+    [split] = neuraltb.parse([["the", "old-barn", "owl", "sleeps", "."]], model=splitter, whole=True)
+    assert split.alignment == ((0,), (1,), (1,), (1,), (2,), (3,), (4,))
+    assert neuraltb.inspect([split])["valid_derivations"] == 1 and split.unmet is None
 
     def reloaded(change):
         model.save(tmp_path / "model")
