@@ -18,8 +18,8 @@ SOURCE = "@"
 """Starts the name of each feature that comes from a source tree."""
 WIDTH = 48
 FEWEST_USES = 2
-LEARNING_RATES = (0.08, 0.12)  # Of the features and of the classes
-DROPOUTS = (0.3, 0.25)  # Of each feature, and of all from the source, since there may be none
+LEARNING_RATES = (0.07, 0.1)  # Of the features and of the classes
+DROPOUTS = (0.25, 0.25)  # Of each feature, and of all from the source, since there may be none
 EPOCHS, MOST_STEPS, FEWEST_STEPS = 8, 400_000, 20_000
 
 

@@ -80,9 +80,10 @@ class Finisher:
         draft = Draft(top, Evidence(source, [each.start for each in origins]) if source else None, context)
         relabel(draft, self.labels)
         tied = tied_nodes(draft, self.ties)
-        empties = self.inserter.insert(draft)
+        empties, options = self.inserter.insert(draft)
         links = self.linker.link(draft, tied, list(empties))
         self.linker.drop_rivals(links, empties)
+        empties |= self.linker.add_missing(draft, links, options)
         by_span = {(node.start, node.end, node.category): belief for node, belief in beliefs.items()}
         write_indices(top, links)
         if self.habits.has_lemmas and not isinstance(given, Text):

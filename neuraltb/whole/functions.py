@@ -14,9 +14,9 @@ from neuraltb.whole.draft import Draft
 from neuraltb.whole.lesson import Lesson, Tie
 from neuraltb.whole.settled import outcome, settled
 
-NOISE = 0.12  # About how many of the labels around a node are wrong when it is labelled
+NOISE = 0.2  # The share of labels that are made wrong in training, as those around a node may be
 TRUST_IN_PARSER = 4.0  # By how much the odds of the parser's own label are multiplied
-WITHOUT_FUNCTIONS = 0.5  # Those of no function tag, since a tag raises expected F1 at less than even odds
+WITHOUT_FUNCTIONS = 0.7  # Those of no function tag, since a tag raises expected F1 at less than even odds
 TIE_THRESHOLD = 0.4
 
 

@@ -11,10 +11,11 @@ from typing import NamedTuple
 from neuraltb.treebank import Node
 from neuraltb.whole.classifier import SOURCE, Classifier, Question
 from neuraltb.whole.draft import Draft
+from neuraltb.whole.empties import Option, kind_of
 from neuraltb.whole.lesson import MOVED, ON_FORM, Lesson, Tie
 
 DEEPEST, MOST_CANDIDATES = 4, 30
-RARELY = 0.02
+RARELY, NEARLY_ALWAYS, FEWEST = 0.02, 0.8, 5
 ALREADY_TAKEN = 0.3  # An antecedent seldom has two traces of one kind.
 
 
@@ -40,11 +41,13 @@ class Linker:
         ties: For each empty element that can have an antecedent, its usual `Tie`.
         categories: For each such element, and each tie of a node with words, those of its antecedents.
         single: The elements of which an antecedent has only one, or one in each conjunct.
+        needs: For each category that is nearly always an antecedent, the kinds of element that it binds.
     """
 
     ties: dict[str, Sequence[str]]
     categories: dict[str, list[str]]
     single: list[str]
+    needs: dict[str, list[str]]
     model: Classifier
 
     @classmethod
@@ -74,7 +77,7 @@ class Linker:
             for node, _ in _rivals({node: link.antecedents[0] for node, link in links.items()})
         )
         single = sorted(form for form, counts in usual.items() if doubled[form] < RARELY * counts.total())
-        return cls(dict(ties), listed, single, Classifier.trained(questions, 1, seed))
+        return cls(dict(ties), listed, single, _needs(lessons), Classifier.trained(questions, 1, seed))
 
     def link(self, draft: Draft, tied: Mapping[Node, Tie], empties: Sequence[Node]) -> dict[Node, Chosen]:
         """The surest links are made first."""
@@ -108,6 +111,49 @@ class Linker:
             if all(node in links for node in pair) and holder.parent and is_alone and not is_needed:
                 holder.parent.children.remove(holder)
                 del links[weaker]
+
+    def add_missing(
+        self, draft: Draft, links: dict[Node, Chosen], options: list[Option]
+    ) -> dict[Node, float]:
+        """Give an antecedent that has no trace, such as a relative pronoun, its likeliest one."""
+        bound, added = {link.antecedent for link in links.values()}, dict[Node, float]()
+        for node in list(draft.top.walk()) if options else ():
+            if (
+                node.parent
+                and node not in bound
+                and _opens(node)
+                and (kinds := self.needs.get(node.category))
+            ):
+                end = node.parent.end
+                fitting = [
+                    o for o in options if node.end <= o.parent.start < end and kind_of(o.template) in kinds
+                ]
+                if best := max(fitting, key=lambda option: option.chance, default=None):
+                    options.remove(best)
+                    [trace] = best.add()
+                    added[trace] = best.chance
+                    links[trace] = Chosen(Tie(*self.ties[trace.form]), node, best.chance)
+        return added
+
+
+def _needs(lessons: Sequence[Lesson]) -> dict[str, list[str]]:
+    seen, bound, kinds = Counter[str](), Counter[str](), defaultdict[str, set[str]](set)
+    for draft, links in lessons:
+        traces = {link.antecedents[0]: node for node, link in links.items() if node.is_empty}
+        for node in filter(_opens, draft.top.walk()):
+            seen[node.category] += 1
+            if (trace := traces.get(node)) and _holder(trace) is not trace:
+                bound[node.category] += 1
+                kinds[node.category].add(f"{_holder(trace).category} {trace.form}")
+    return {
+        name: sorted(kinds[name]) for name in bound if bound[name] >= max(FEWEST, NEARLY_ALWAYS * seen[name])
+    }
+
+
+def _opens(node: Node) -> bool:
+    """Whether it is a phrase that stands first, before another phrase."""
+    family = node.parent.children if node.parent else []
+    return node.is_phrase and len(family) > 1 and family[0] is node and family[-1].is_phrase
 
 
 def write_indices(top: Node, links: Mapping[Node, Chosen]) -> None:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-FEWEST, LEAST_SHARE = 25, 0.994
+FEWEST, LEAST_SHARE = 60, 0.997
 
 
 def settled(cases: Iterable[tuple[Sequence[str], str]]) -> dict[str, str]:
