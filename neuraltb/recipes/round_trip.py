@@ -33,13 +33,13 @@ from neuraltb.recipes.stages import Stages
 from neuraltb.settings import ConversionSettings
 from neuraltb.training.fit import Job, fit
 from neuraltb.training.linear import fit_linear
-from neuraltb.treebank import Sentence, Tree
+from neuraltb.treebank import DependencyTree, Sentence, Tree
 
 LONGEST_SOURCE = 100  # Longer sentences cost much and teach nothing new.
 NEARLY_ALL = 0.95  # With this share of the target paired, a round trip would add little.
 FORWARD_SHAPE, REVERSE_SHAPE = (96, 3), (64, 2)  # The most width, and the layers
 LR_SCALE = 2.0
-DEFAULT_WEIGHTS = EnsembleWeights(network=0.28, parser=0.11, linear=0.36)  # Where no real pairs can set them
+DEFAULT_WEIGHTS = EnsembleWeights(network=0.23, parser=0.09, linear=0.42)  # Where no real pairs can set them
 REVERSE_WEIGHTS = EnsembleWeights(network=0.35, parser=0.0, linear=0.65)
 
 
@@ -140,10 +140,14 @@ class RoundTrip:
     ) -> list[Example]:
         """Real pairs keep their own source."""
         unpaired = [example for example in examples if not example.source]
-        predict = partial(made_up_sources, reverse, unpaired, self.job.training.seed + number)
-        inputs = [reverse.fingerprint, *(each.gold for each in unpaired)]
+        real = [*self.sources, *_paired(examples)]
+        are_dependencies = all(isinstance(each.guide, DependencyTree) for each in real)
+        predict = partial(
+            made_up_sources, reverse, unpaired, self.job.training.seed + number, are_dependencies
+        )
+        inputs = [reverse.fingerprint, are_dependencies, *(each.gold for each in unpaired)]
         made_up = iter(self.stages.trees(f"pairs {number}", inputs, predict))
-        guess = MorphologyGuesser([*self.sources, *_paired(examples)])
+        guess = MorphologyGuesser(real)
 
         def paired(example: Example, source: Tree) -> Example:
             return example._replace(source=source, details=Details(guess(source), example.details.context))
