@@ -70,7 +70,9 @@ def _links(members: list[tuple[Node, str]]) -> dict[Node, Link]:
     links = {}
     for node, own in members if sign != ON_FORM else ():
         tied = node if node.start < node.end else next((each for each in node.walk() if each.is_empty), None)
-        if node is not antecedent and tied:
+        # A second antecedent of a trace is left out, or it would be learned as a tie that needs no trace.
+        is_second = tied is node and own == "-" and any(each.start == each.end for each, _ in members)
+        if node is not antecedent and tied and not is_second:
             others = [each for each in carriers if own == "-" and each.start < node.start]
             links[tied] = Link(Tie(own, sign), [antecedent, *others])
     return links
