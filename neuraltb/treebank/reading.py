@@ -54,7 +54,7 @@ def read(
     'brackets'
     """
     name, found, items, doubts = _opened(source, encoding, skip_bad, format)
-    with _no_garbage_collection():
+    with _no_full_collections():
         sentences = list(_checked(items, name, skip_bad, doubts))
     if isinstance(source, Treebank) and len(sentences) == len(source):
         return source
@@ -189,15 +189,15 @@ def _items(documents: list[Document], name: str, words_suffice: bool) -> Iterato
 
 
 @contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Python would search a growing treebank for garbage again and again, and find none."""
-    was_on = gc.isenabled()
-    gc.disable()
+def _no_full_collections() -> Iterator[None]:
+    """Python would search the whole growing treebank for garbage again and again. Only new objects are."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and max(thresholds[0], 5000), thresholds[1], 2**30)
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        if thresholds[2] != 2**30:  # Else another thread is reading, and will put them back.
+            gc.set_threshold(*thresholds)
 
 
 def _doubts(files: list[PathName], format: str | FormatChoice | None) -> Doubts:

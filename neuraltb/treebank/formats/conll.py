@@ -210,13 +210,10 @@ def _is_malt(sample: Sample) -> bool:
     ]
     fitting = [row for row in rows if _MALT_ROW.fullmatch("\t".join(row))]
     is_numbered = [row[0] for row in fitting[:2]] == ["1", "2"]
-    has_shape = "\t" in sample.text[:20_000] or len(fitting) > 3
-    return (
-        len(fitting) > 0.8 * len(rows)
-        and any(row[2].strip() == "0" for row in fitting)
-        and has_shape
-        and not is_numbered
-    )
+    has_root = any(row[2].strip() == "0" for row in fitting)
+    if "\t" in sample.text[:1000]:  # Then a damaged row should be named, and not hide the format.
+        return len(fitting) >= len(rows) / 2 and (has_root or len(fitting) > 1) and not is_numbered
+    return len(fitting) > max(3, 0.8 * len(rows)) and has_root and not is_numbered
 
 
 def _format(columns: Sequence[str] | None, has_comments: bool = False, **fields: Any) -> Format:

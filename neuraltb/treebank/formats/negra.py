@@ -121,7 +121,11 @@ def _is_no_node(row: str, place: int, count: int) -> bool:
 
 def _entry(row: str, place: int, where: Location) -> tuple[Entry, str]:
     """Read a row. Version 4 has one column more. Secondary edges come in pairs, so the count tells."""
-    cells = re.findall(r"\S+", re.split(r"\s%%", row, maxsplit=1)[0], re.ASCII)
+    content = re.split(r"\s%%", row, maxsplit=1)[0]
+    cells = re.findall(r"\S+", content, re.ASCII)
+    by_tabs = [cell.strip(" ") for cell in content.split("\t") if cell.strip(" ")]
+    if len(by_tabs) >= 5 and not any(" " in cell for cell in by_tabs[2:]):  # A word may have a space.
+        cells = by_tabs
     if len(cells) < 5:
         raise InputError(f"expected at least 5 columns, found {len(cells)}", where)
     lemma = cells.pop(1) if len(cells) % 2 == 0 else NO_VALUE

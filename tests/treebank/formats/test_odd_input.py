@@ -130,12 +130,21 @@ def test_xml_is_read_in_its_own_encoding_and_written_in_utf_8(saved, tmp_path):
         ("ontonotes", "(VP*)", "(VP", 3, "sixth column"),
         ("ontonotes", "*))", "*)", 2, "never closed"),
         ("discbracket", "1=hunt", "0=hunt", 1, "same number"),
+        ("malt", "2\tSBJ", "N/A\tSBJ", 1, "not the number of a word"),
         ("conll2009", "\t0\t0\t", "\t7\t0\t", 2, "out of range"),
     ],
 )
 def test_damage_is_named(saved, name, old, new, line, cause):
     with pytest.raises(InputError, match=f"input:{line}: .*{cause}"):
-        read(saved(SAMPLES[name].read_text().replace(old, new)), format=name)
+        read(saved(SAMPLES[name].read_text().replace(old, new)))
+
+
+def test_a_leaf_that_is_nearly_of_a_dialect_does_not_hang_detection(saved):
+    assert len(read(saved(f"(S (N a) (N b) (N {'a/N' * 200}x))"))[0].words) == 3
+
+
+def test_a_word_of_negra_may_have_a_space(saved):
+    assert read(saved(SAMPLES["negra"].read_text().replace("Owls", "Barn owls")))[0].words[0] == "Barn owls"
 
 
 def test_malt_is_not_taken_for_conll_below_a_header(saved):

@@ -182,7 +182,7 @@ DISCBRACKET = Dialect(
     numbered=True,
 )
 
-_MORPHEME = re.compile(r"(\S+?)/([^\s/+]+)(?:\s*\+\s*(?=\S)|\s+|$)|(\S+)\s*", re.ASCII)
+_MORPHEME = re.compile(r"(\S{1,4000}?)/([^\s/+]++)(?:\s*\+\s*(?=\S)|\s+|$)|(\S+)\s*", re.ASCII)
 
 
 def _morphemes(text: str) -> Entries:
@@ -206,7 +206,7 @@ SEJONG = Dialect(
     example="(NP_SBJ 새/NNG + 가/JKS)",
     suffix=".txt",
     rule="read as Sejong: each morpheme/TAG is a word",
-    detect=lambda sample: sample.share_of_leaves(r"\S+ (?:\S+/[A-Z]{1,5}(?:\s+\+)?\s*)+$") > 0.6,
+    detect=lambda sample: sample.share_of_leaves(r"\S+ \S+/[A-Z]{1,5}(?:\s|$)") > 0.6,
     leaf=r"(?:\s++(?:[()](?=/[A-Z])|[^\s()])++)++",
     read_leaf=lambda label, text: (
         plain_leaf(label, text) if label == TRACE_TAG else (_sejong_label(label), *_morphemes(text))
