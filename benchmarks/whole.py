@@ -98,7 +98,9 @@ def show(name: str, gold: object, predicted: object) -> None:
     given = predicted if isinstance(predicted, Path) else list(predicted)
     scores = asdict(neuraltb.evaluate(gold, given, whole=True).whole)
     print(
-        f"{name}:", {key: round(value, 1) for key, value in scores.items() if value is not None}, flush=True
+        f"{name}:",
+        {key: round(value, 1) for key, value in scores.items() if isinstance(value, float)},
+        flush=True,
     )
 
 

@@ -54,16 +54,17 @@ class Document(NamedTuple):
             if isinstance(found, Remark):
                 yield found
                 continue
-            gap += text[position : found.start]
+            between = text[position : found.start]
             position = max(position, found.end)
             if isinstance(found.item, Text) and not words_suffice:
                 error = InputError("the sentence has no heads: its HEAD column is blank", found.item.location)
                 found = found._replace(item=error)
             if isinstance(found.item, InputError | Text):
-                gap = _ID_LINE.sub("", gap)  # It is not the id of the next sentence.
-                if isinstance(found.item, InputError):
-                    yield found.item
-                    continue
+                between = _ID_LINE.sub("", between)  # It is not the id of the next sentence.
+            gap += between
+            if isinstance(found.item, InputError):
+                yield found.item
+                continue
             if waiting:
                 line_end = gap.find("\n") + 1
                 yield self._with_margins(*waiting, gap[:line_end], number, is_last=False)
