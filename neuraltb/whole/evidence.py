@@ -35,6 +35,8 @@ class Evidence:
             else:  # A later part of a word, or a word that the source lacks
                 self.heads.append(max(place - 1, 0))
                 self.relations.append("+")
+        self._tops: dict[Node, list[int]] = {}
+        self._features: dict[Node, list[str]] = {}
         self.dependents: list[list[int]] = [[] for _ in origins]
         for place, head in enumerate(self.heads):
             if head not in (NO_HEAD, place):
@@ -56,13 +58,20 @@ class Evidence:
 
     def tops(self, node: Node) -> list[int]:
         """The words of a node whose heads lie outside it. The one with the most dependents is first."""
-        found = [at for at in range(node.start, node.end) if not node.start <= self.heads[at] < node.end]
-        return sorted(found, key=lambda at: -len(self.dependents[at])) or [node.start]
+        start, end = node.start, node.end
+        if end - start == 1:
+            return [start]
+        if node not in self._tops:
+            found = [at for at, head in enumerate(self.heads[start:end], start) if not start <= head < end]
+            self._tops[node] = sorted(found, key=lambda at: -len(self.dependents[at])) or [start]
+        return self._tops[node]
 
-    def of_phrase(self, node: Node, prefix: str = "") -> list[str]:
+    def of_phrase(self, node: Node) -> list[str]:
         """Its head word with its relation and dependents, and the arcs that cross its edges."""
+        if node in self._features:
+            return self._features[node]
         first, *others = self.tops(node)
-        tag, relations = SOURCE + prefix, self.relations
+        tag, relations = SOURCE, self.relations
         names = [f"{tag}{relations[first]}", f"{tag}{relations[first]} {node.category}"]
         names += [f"{tag}d {detail}" for detail in self.details[first]]
         names += [f"{tag}t {relations[at]}" for at in others[:3]]
@@ -71,6 +80,7 @@ class Evidence:
             names.append(f"{tag}{side} {relations[at]}")
         if (head := self.heads[first]) != NO_HEAD:
             names += f"{tag}h {relations[head]}", f"{tag}hd {''.join(self.details[head][:1])}"
+        self._features[node] = names
         return names
 
     def reaching_out(self, node: Node) -> list[str]:
