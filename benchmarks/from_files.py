@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from common import argument_parser, print_table, remembered
 
 import neuraltb
-from neuraltb.treebank.alignment import Alignment
+from neuraltb.treebank import sentence_key
 from neuraltb.treebank.confidence import with_confidence
 
 
@@ -73,10 +73,8 @@ def _joined(names: list[str], data: Path, work: Path) -> Path:
 
 def _scores(gold: Path, out: Path) -> dict[str, Any]:
     truth, trees = neuraltb.read(gold), with_confidence(neuraltb.read(out), out.with_suffix(".jsonl"), None)
-    truth = [
-        each if len(each.words) == len(tree.words) else Alignment.of(each.words, tree.words).carried(each)
-        for each, tree in zip(truth, trees, strict=True)
-    ]
+    if any(sentence_key(a.words) != sentence_key(b.words) for a, b in zip(truth, trees, strict=True)):
+        return {"F1": neuraltb.evaluate(gold, out, whole=True).to_dict()["brackets"]}
     score = neuraltb.evaluate(truth, trees)
     order = sorted(range(len(trees)), key=lambda number: trees[number].confidence)
     tenth = round(len(order) / 10)
