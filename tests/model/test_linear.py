@@ -69,7 +69,7 @@ def test_it_learns_to_undo_a_renaming():
     scores = fit_linear([pair(each) for each in TARGET], scheme).scores(held_out, scheme)
     found = best_nodes(scores, [len(each.words) for each in DEV])
     wanted = set(zip(*gold_nodes(held_out, scheme), strict=True))
-    assert len(wanted ^ set(zip(*(part.tolist() for part in found), strict=True))) < 0.08 * len(wanted)
+    assert len(wanted ^ set(zip(*(part.tolist() for part in found[:2]), strict=True))) < 0.08 * len(wanted)
 
 
 def test_a_scorer_that_only_adds_noise_loses_its_say(model):

@@ -43,7 +43,7 @@ def test_the_term_gives_the_best_of_all_trees_that_meet_the_brackets(seed):
     [every] = chart.k_best(scores, [4], 60_000)
     trees = (nodes(each.spans, each.choices) for each in every)
     wanted = next(tree for tree in trees if has(tree, *required) and not has(tree, *forbidden))
-    assert nodes(*best_nodes(scores + bracket_terms(4, required, forbidden, chains), [4])) == wanted
+    assert nodes(*best_nodes(scores + bracket_terms(4, required, forbidden, chains), [4])[:2]) == wanted
 
 
 def test_what_is_returned_meets_random_brackets(model):

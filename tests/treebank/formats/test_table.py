@@ -84,6 +84,8 @@ def test_what_a_format_is_said_to_keep_is_what_it_keeps(name, tmp_path):
             had, has = contents_of(sentence), contents_of(again)
             if name == "auto":  # It gives phrases heads of its own.
                 has &= ~Content.PHRASE_FEATURES
+            if format.keeps_indexed_traces:  # So it keeps only some of them.
+                has &= ~Content.EMPTY_ELEMENTS
             if sentence.id is not None and again.id != sentence.id:
                 has &= ~Content.IDS
             assert (other, again.words, had & has) == (other, sentence.words, had & keeps)
