@@ -13,7 +13,7 @@ from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.folders import by_file, is_folder_output, write_folder
 from neuraltb.treebank.formats.table import FORMATS
 from neuraltb.treebank.sentence import Sentence
-from neuraltb.treebank.tree import Tree, preview
+from neuraltb.treebank.tree import preview
 from neuraltb.treebank.writing import SAME, Layout, spelled, streamed
 
 ROWS_SHOWN = 5
@@ -71,7 +71,7 @@ class Treebank(Sequence[S]):
                 streamed(cast(Any, self), layout, comments) if layout else spelled(self, to, comments)
             )
 
-    def least_confident(self: Treebank[Tree], count: int) -> Treebank[Tree]:
+    def least_confident(self, count: int) -> Treebank[S]:
         """The parsed or converted trees to check first, the least confident at the top.
 
         Args:
@@ -84,8 +84,8 @@ class Treebank(Sequence[S]):
         scored = [tree for tree in self if tree.confidence is not None]
         return Treebank(sorted(scored, key=lambda tree: tree.confidence or 0)[:count])
 
-    def write_confidence(self: Treebank[Tree], path: str | os.PathLike[str]) -> None:
-        """Write each tree's confidence, and its brackets', as JSON Lines in the trees' order.
+    def write_confidence(self, path: str | os.PathLike[str]) -> None:
+        """Write each tree's confidence, and its brackets' or arcs', as JSON Lines in the trees' order.
 
         Args:
             path: The file to write.

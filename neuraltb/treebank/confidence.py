@@ -3,27 +3,41 @@
 import json
 import operator
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from neuraltb.errors import InputError, Location
 from neuraltb.files import display_name
 from neuraltb.files.records import read_records
+from neuraltb.treebank.dependency import DependencyTree
+from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.tree import Prediction, Tree
 
+S = TypeVar("S", bound=Sentence)
 
-def confidence_line(number: int, tree: Tree) -> str:
+
+def confidence_line(number: int, tree: Sentence) -> str:
     """One line of JSON for the tree at place `number`, counted from 1."""
+    record = {
+        "sentence": number,
+        "id": tree.id,
+        "source": tree.location and str(tree.location),
+        "confidence": None if tree.confidence is None else round(tree.confidence, 4),
+    }
+    return json.dumps(record | (_bracket_fields(tree) if isinstance(tree, Tree) else _arc_fields(tree)))
+
+
+def _arc_fields(tree: DependencyTree) -> dict[str, Any]:
+    arcs = zip(tree.heads, tree.relations, tree.arc_confidences, strict=False)
+    return {"arcs": [{"head": head, "relation": name, "confidence": round(p, 4)} for head, name, p in arcs]}
+
+
+def _bracket_fields(tree: Tree) -> dict[str, Any]:
     brackets = zip(tree.brackets, tree.bracket_confidences, strict=False)
-    return json.dumps(
-        {
-            "sentence": number,
-            "id": tree.id,
-            "source": tree.location and str(tree.location),
-            "confidence": None if tree.confidence is None else round(tree.confidence, 4),
-            "brackets": [bracket._asdict() | {"confidence": round(value, 4)} for bracket, value in brackets],
-        }
+    return (
+        {"brackets": [bracket._asdict() | {"confidence": round(value, 4)} for bracket, value in brackets]}
         | ({"empty": _empty_records(tree)} if tree.empty_confidences else {})
         | ({"alignment": tree.alignment} if tree.alignment else {})
         | ({"unmet": tree.unmet} if tree.unmet else {})
@@ -41,30 +55,53 @@ def _empty_elements(tree: Tree) -> list[tuple[int, str]]:
     return [(node.start, node.form) for node in tree.top.walk() if node.is_empty]
 
 
-def with_confidence(trees: Sequence[Tree], path: str | os.PathLike[str], encoding: str | None) -> list[Tree]:
+def with_confidence(trees: Sequence[S], path: str | os.PathLike[str], encoding: str | None) -> list[S]:
     """Give the trees the confidence in a side file, which must have been written with them."""
-    entries = []
+    records = []
     for record, where in read_records(path, encoding):
-        try:
+        with _as_written(where):
             if record["confidence"] is not None:  # That of a blank line
-                spans = [(each["start"], each["end"]) for each in record["brackets"]]
-                empties = [(each["start"], each["form"]) for each in record.get("empty", ())]
-                entries.append((spans, empties, _prediction(record), where))
-        except (KeyError, TypeError, ValueError, OverflowError):
-            raise InputError("this is not a line that --confidence wrote", where) from None
-    if len(entries) != len(trees):
-        cause = f"it has the confidence of {len(entries):,} trees, and {len(trees):,} are given"
+                records.append((record, where))
+    if len(records) != len(trees):
+        cause = f"it has the confidence of {len(records):,} trees, and {len(trees):,} are given"
         raise InputError(cause, Location(display_name(path)))
-    found = []
-    for tree, (spans, empties, prediction, where) in zip(trees, entries, strict=True):
-        if spans != [bracket[:2] for bracket in tree.brackets]:
-            raise InputError(f"these are not the brackets of the tree at {tree.location}", where)
-        if empties and empties != _empty_elements(tree):
-            raise InputError(f"these are not the empty elements of the tree at {tree.location}", where)
-        if prediction.alignment and len(prediction.alignment) != len(tree.words):
-            raise InputError(f"this is not an alignment of the words of the tree at {tree.location}", where)
-        found.append(replace(tree, prediction=prediction))
+    found: list[Any] = []
+    for tree, (record, where) in zip(trees, records, strict=True):
+        with _as_written(where):
+            if isinstance(tree, Tree):
+                found.append(_with_prediction(tree, record, where))
+            else:
+                found.append(_with_arc_confidences(cast(DependencyTree, tree), record, where))
     return found
+
+
+@contextmanager
+def _as_written(where: Location) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError("this is not a line that --confidence wrote", where) from None
+
+
+def _with_arc_confidences(tree: DependencyTree, record: dict[str, Any], where: Location) -> DependencyTree:
+    if "brackets" in record or tuple(each["head"] for each in record["arcs"]) != tree.heads:
+        raise InputError(f"these are not the arcs of the tree at {tree.location}", where)
+    return replace(tree, arc_confidences=tuple(_probability(each["confidence"]) for each in record["arcs"]))
+
+
+def _with_prediction(tree: Tree, record: dict[str, Any], where: Location) -> Tree:
+    spans = None if "arcs" in record else [(each["start"], each["end"]) for each in record["brackets"]]
+    if spans != [bracket[:2] for bracket in tree.brackets]:
+        raise InputError(f"these are not the brackets of the tree at {tree.location}", where)
+    empties = [(each["start"], each["form"]) for each in record.get("empty", ())]
+    if empties and empties != _empty_elements(tree):
+        raise InputError(f"these are not the empty elements of the tree at {tree.location}", where)
+    prediction = _prediction(record)
+    if prediction.alignment and len(prediction.alignment) != len(tree.words):
+        raise InputError(f"this is not an alignment of the words of the tree at {tree.location}", where)
+    return replace(tree, prediction=prediction)
 
 
 def _prediction(record: dict[str, Any]) -> Prediction:

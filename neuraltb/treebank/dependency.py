@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import zip_longest
+from statistics import fmean
 
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError, Location
@@ -30,6 +31,7 @@ class DependencyTree:
         lines: Its comment lines and rows, with multiword tokens and empty nodes. `tokens` reads them.
         columns: The names of the rows' columns, by CoNLL-U's names where it has the column.
         margins: What surrounds it in its file.
+        arc_confidences: If a model made it, the probability that each word's head and relation are right.
     """
 
     words: tuple[str, ...]
@@ -43,6 +45,7 @@ class DependencyTree:
     lines: tuple[str, ...] = field(default=(), compare=False)
     columns: tuple[str, ...] = field(default=CONLLU_COLUMNS, compare=False)
     margins: Margins | None = field(default=None, compare=False)
+    arc_confidences: tuple[float, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         for name in ("words", "tags", "heads", "relations", "fine_tags"):
@@ -52,6 +55,11 @@ class DependencyTree:
                 raise InputError(f"there are {len(self.words)} words but {len(column)} {name}", self.location)
         if fault := find_fault(self.heads):
             raise InputError(fault[1], self.location)
+
+    @property
+    def confidence(self) -> float | None:
+        """The share of its arcs that the model expects to be right. None if no model made it."""
+        return fmean(self.arc_confidences) if self.arc_confidences else None
 
     @property
     def tokens(self) -> tuple[Token, ...]:
