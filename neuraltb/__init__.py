@@ -23,7 +23,7 @@ from neuraltb.api import (
 )
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError
-from neuraltb.evaluation import Score
+from neuraltb.evaluation import AttachmentScore, Score
 from neuraltb.reporting.jobs import report, review, show
 from neuraltb.treebank import Bracket, DependencyTree, Node, Token, Tree, Treebank, read
 
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 __version__ = version("neuraltb")
 __all__ = [
+    "AttachmentScore",
     "Bracket",
     "DependencyTree",
     "Drawing",

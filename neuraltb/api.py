@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
-from neuraltb.evaluation import Score, evaluate_files
+from neuraltb.evaluation import AttachmentScore, Score, evaluate_files
 from neuraltb.files import PathName, check_output, expanded
 from neuraltb.harvesting.facts import read_facts
 from neuraltb.harvesting.pages import read_pages
@@ -257,10 +257,11 @@ def evaluate(
     params: PathName | None = None,
     against: TreebankLike | None = None,
     whole: bool = False,
+    subset: bool = False,
     encoding: str | None = None,
     format: str | None = None,
-) -> Score:
-    """Score `predicted` by labelled brackets.
+) -> Score | AttachmentScore:
+    """Score `predicted` by labelled brackets, or dependencies by UAS and LAS.
 
     Args:
         gold: The true trees.
@@ -269,12 +270,13 @@ def evaluate(
         against: Another output for the same sentences. The score then has their `difference`, with its
             interval from a paired bootstrap.
         whole: Score tokens, function tags, empty elements and antecedents too, as the score's `whole`. The
-            two sides may then be tokenised differently.
+            two sides may then be tokenised differently. In dependencies, it leaves punctuation out.
+        subset: Score only the sentences that `gold` has, in any order. The score then has an `interval`.
 
     >>> neuraltb.evaluate("gold.mrg", "gold.mrg").f1
     100.0
     """
-    return evaluate_files(gold, predicted, params, encoding, against, format, whole)
+    return evaluate_files(gold, predicted, params, encoding, against, format, whole, subset)
 
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:

@@ -129,7 +129,11 @@ def argument_parser() -> ArgumentParser:
     evaluate.add_argument(
         "--whole",
         action="store_true",
-        help="also score tokens, function tags, empty elements and antecedents",
+        help="also score tokens, function tags, empty elements and antecedents; in dependencies, "
+        "leave punctuation out",
+    )
+    evaluate.add_argument(
+        "--subset", action="store_true", help="score only the sentences that GOLD has, with an interval"
     )
     evaluate.add_argument("--json", action="store_true", dest="as_json", help="print JSON")
     _add_settings(evaluate, [ReadingSettings], without={"skip_bad"})
@@ -191,8 +195,12 @@ def argument_parser() -> ArgumentParser:
         "--most", metavar="N", type=int, help=f"how many trees to draw (default: {MOST_TREES})"
     )
     review.add_argument("--count", metavar="N", type=int, help="how many trees to write (default: 100)")
+    review.add_argument(
+        "--random", action="store_true", help="draw a random sample, to be scored by evaluate --subset"
+    )
+    review.add_argument("--seed", metavar="N", type=int, help="which random sample (default: 1)")
     for each in (show, report):
-        each.add_argument("--gold", metavar="PATH", help="the true trees, by which to mark wrong brackets")
+        each.add_argument("--gold", metavar="PATH", help="the true trees, by which to mark what is wrong")
     for each in (show, report, review):
         each.add_argument("--confidence", metavar="FILE", help="what convert --confidence wrote")
         _add_settings(each, [ReadingSettings], without={"skip_bad"})

@@ -109,7 +109,7 @@ def parse(
 
 
 def evaluate(gold: str, predicted: str, as_json: bool = False, **settings: Any) -> None:
-    """Score trees against the true ones, by labelled brackets."""
+    """Score trees against the true ones, by labelled brackets or by UAS and LAS."""
     score = api.evaluate(gold, predicted, **settings)
     print_result(json.dumps(score.to_dict(), indent=2) if as_json else str(score))
 

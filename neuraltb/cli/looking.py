@@ -1,6 +1,7 @@
 """The commands for looking at a conversion."""
 
 import re
+import shlex
 import sys
 from typing import Any
 
@@ -50,10 +51,13 @@ def report(source: str, converted: str, out: str, **settings: Any) -> None:
 
 
 def review(source: str, converted: str, out: str, **settings: Any) -> None:
-    """Write the least confident trees to a file, for a person to correct."""
+    """Write the least confident trees, or a random sample, to a file, for a person to correct."""
     trees = jobs.review(source, converted, out, **settings)
+    then = "give the file back as --corrected."
+    if settings.get("random"):
+        then = f"score the conversion: neuraltb evaluate {shlex.join([out, converted])} --subset"
     if out != "-":
-        say(f"Wrote {len(trees):,} trees to {out}. Correct them, and give the file back as --corrected.")
+        say(f"Wrote {len(trees):,} trees to {out}. Correct them, and {then}")
 
 
 def _numbers(text: str) -> range:

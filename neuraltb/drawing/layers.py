@@ -72,7 +72,9 @@ class Layer(NamedTuple):
         """What is doubtful is marked without being asked for. A link has its empty element's number."""
         marks = marks or {}
         if isinstance(sentence, Dependencies):
-            arcs = _arcs(sentence.heads, sentence.relations, marks)
+            doubts = {at: _signs(marks, at, belief) for at, belief in enumerate(sentence.arc_confidences)}
+            marked = {at: _signs(marks, at, None) for at in marks}
+            arcs = _arcs(sentence.heads, sentence.relations, marked | doubts)
             return cls([*map(visible, sentence.words)], [*map(visible, sentence.tags)], arcs=arcs)
         tree = sentence._drawn()
         beliefs = dict(zip(tree.overt, sentence.bracket_confidences, strict=False))

@@ -13,16 +13,19 @@ Line = list[tuple[str, str]]
 STYLES = {"": "blue", WRONG: "bold red", DOUBT: "bold yellow", CONFLICT: "bold magenta"}
 _QUIET, _EMPTY = "dim", "green"
 _LEFT_TO_RIGHT_MARK = "\u200e"  # It keeps a right-to-left word from pulling the lines beside it along.
-_MIRRORED = str.maketrans("├└", "┤┘")
+_MIRRORED = str.maketrans("├└┤┘┌┐<", "┤┘├└┐┌>")
 _UP, _DOWN, _LEFT, _RIGHT = 1, 2, 4, 8
 _JOINTS = " ╵╷│─┘┐┤─└┌├─┴┬┼"  # By the sum of their directions
 _DASHED = str.maketrans("─│┘┐", "╌┆╯╮")
 
 
 def as_lines(words: Sequence[str], tree: Layer, source: Layer | None) -> list[Line]:
-    """Brackets stand left of the words, and links and then a source or arcs to their right."""
+    """The tree stands left of the words, and links and then its source to their right, as do arcs alone."""
     is_alone = source is None and bool(tree.arcs)
-    left = [Line() for _ in words] if is_alone else _branches(tree, mirrored=False)
+    if is_alone:
+        left = [Line() for _ in words]
+    else:
+        left = _mirrored(_padded(_arcs(tree))) if tree.arcs else _branches(tree, mirrored=False)
     other = tree if is_alone else source
     right = [] if other is None else _arcs(other) if other.arcs else _branches(other, mirrored=True)
     shown: list[Line] = []
@@ -104,8 +107,15 @@ def _branches(layer: Layer, mirrored: bool) -> list[Line]:
             line += [("─" * (widest - width + 1), _QUIET), (" ", ""), (tag, style), ("  ", "")]
         else:  # Only the other tree has a leaf here.
             line.append((margin.ljust(widest + 4), _QUIET))
-    if not mirrored:
-        return lines
+    return _mirrored(lines) if mirrored else lines
+
+
+def _padded(lines: list[Line]) -> list[Line]:
+    widest = max(map(_width, lines), default=0)
+    return [[*line, (" " * (widest - _width(line)), "")] for line in lines]
+
+
+def _mirrored(lines: list[Line]) -> list[Line]:
     return [
         [(text[::-1].translate(_MIRRORED) if style == _QUIET else text, style) for text, style in line[::-1]]
         for line in lines
@@ -119,7 +129,9 @@ def _arcs(layer: Layer) -> list[Line]:
     tag_column, name_column = (max(map(cell_len, each)) for each in (layer.tags, names))
     return [
         [
-            ("  " + tag + " " * (tag_column - cell_len(tag) + 1), "cyan"),
+            ("  ", ""),
+            (tag + " " * (tag_column - cell_len(tag)), "cyan"),
+            (" ", ""),
             (" " * (name_column - cell_len(name)) + name, STYLES[own[:1]]),
             (" " + row, _QUIET),
         ]

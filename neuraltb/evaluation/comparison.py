@@ -13,7 +13,7 @@ from neuraltb.treebank.tree import Bracket
 
 # The upper end of each range but the last.
 _SPAN_LENGTHS = (1, 2, 5, 10, 20)
-_SENTENCE_LENGTHS = (10, 20, 30, 40, 60)
+SENTENCE_LENGTHS = (10, 20, 30, 40, 60)
 
 
 class Phrase(NamedTuple):
@@ -113,7 +113,7 @@ def summarise(comparisons: Sequence[Comparison]) -> Score:
         brackets=brackets,
         by_label=dict(sorted(by_label.items(), key=lambda row: (-row[1].gold, -row[1].predicted, row[0]))),
         by_span_length=_by_length(comparisons, _SPAN_LENGTHS, lambda _, phrase: phrase.end - phrase.start),
-        by_sentence_length=_by_length(comparisons, _SENTENCE_LENGTHS, lambda sentence, _: sentence.length),
+        by_sentence_length=_by_length(comparisons, SENTENCE_LENGTHS, lambda sentence, _: sentence.length),
         by_sentence=by_sentence,
     )
 
@@ -148,11 +148,15 @@ def _break_down(
     return {name: Counts(matched[name], gold[name], predicted[name]) for name in gold + predicted}
 
 
+def length_ranges(limits: tuple[int, ...]) -> list[str]:
+    ranges = zip((0, *limits), limits, strict=False)
+    names = [f"{low + 1}-{high}" if high > low + 1 else f"{high}" for low, high in ranges]
+    return [*names, f"{limits[-1] + 1}+"]
+
+
 def _by_length(
     comparisons: Sequence[Comparison], limits: tuple[int, ...], length: Callable[[Comparison, Phrase], int]
 ) -> dict[str, Counts]:
-    ranges = zip((0, *limits), limits, strict=False)
-    names = [f"{low + 1}-{high}" if high > low + 1 else f"{high}" for low, high in ranges]
-    names.append(f"{limits[-1] + 1}+")
+    names = length_ranges(limits)
     table = _break_down(comparisons, lambda each, phrase: names[bisect_left(limits, length(each, phrase))])
     return {name: table[name] for name in names if name in table}

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from neuraltb.drawing import html_table, visible
 
 if TYPE_CHECKING:
-    from neuraltb.evaluation.significance import Difference
+    from neuraltb.evaluation.significance import Difference, Interval
 
-_LABELS_SHOWN = 10
+LABELS_SHOWN = 10
 _NOT_IN_JSON = ("by_sentence", "whole")
 
 
@@ -85,7 +85,7 @@ class WholeScore:
 
     def to_dict(self) -> dict[str, Any]:
         figures = {name: getattr(self, name) for name in (*self.counts, "exact")}
-        return figures | {"whole_counts": _jsonable(self.counts)}
+        return figures | {"whole_counts": jsonable(self.counts)}
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,10 @@ class Score:
         difference: How far this F1 is above that of the output that it was scored `against`.
         by_sentence: The counts of each sentence, zero for one that is left out. Internal.
         whole: The scores of whole trees, if they were asked for.
+        interval: With `subset`, where the F1 of all the predicted trees is likely to lie.
     """
+
+    measure: ClassVar[str] = "F1"
 
     precision: float
     recall: float
@@ -140,6 +143,7 @@ class Score:
     difference: Difference | None = field(default=None, repr=False)
     by_sentence: Sequence[Counts] = field(default=(), repr=False, compare=False)
     whole: WholeScore | None = field(default=None, repr=False)
+    interval: Interval | None = field(default=None, repr=False)
 
     @property
     def left_out(self) -> int:
@@ -152,32 +156,28 @@ class Score:
         The figures of `whole` stand beside the others, and the counts of `brackets` become `bracket_counts`.
         """
         names = [*(attribute.name for attribute in fields(self)), "left_out"]
-        found = {name: _jsonable(getattr(self, name)) for name in names if name not in _NOT_IN_JSON}
+        found = {name: jsonable(getattr(self, name)) for name in names if name not in _NOT_IN_JSON}
         return found | {"bracket_counts": found["brackets"]} | self.whole.to_dict() if self.whole else found
 
     def __str__(self) -> str:
-        labels = {
-            visible(label) or "(none)": counts
-            for label, counts in islice(self.by_label.items(), _LABELS_SHOWN)
-        }
-        if rest := list(self.by_label.values())[_LABELS_SHOWN:]:
-            labels[f"{len(rest)} more"] = Counts.total(rest)
         tables = {
-            "Label": labels,
+            "Label": commonest(self.by_label),
             "Span length": self.by_span_length,
             "Sentence length": self.by_sentence_length,
         }
         width = max(len(name) for title, table in tables.items() for name in (title, *table))
-        blocks = [self._summary(), *(_table(title, table, width) for title, table in tables.items() if table)]
+        blocks = [
+            self._summary(),
+            *(table_lines(title, table, width) for title, table in tables.items() if table),
+        ]
         if self.whole is not None:
-            exact = f"{'exact':{width}}{_cell(self.whole.exact, 11)}"
-            blocks.insert(0, [*_table("Whole trees", self.whole.counts, width), exact])
-        if self.difference is not None:
-            blocks.append([f"The other output has F1 {self.difference.other_f1:.2f}.", str(self.difference)])
-        return "\n\n".join("\n".join(lines) for lines in blocks)
+            exact = f"{'exact':{width}}{cell(self.whole.exact, 11)}"
+            blocks.insert(0, [*table_lines("Whole trees", self.whole.counts, width), exact])
+        blocks.append(verdicts(self.difference, self.interval))
+        return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
     def _repr_html_(self) -> str:
-        labels = [("all", self.brackets), *islice(self.by_label.items(), _LABELS_SHOWN // 2)]
+        labels = [("all", self.brackets), *islice(self.by_label.items(), LABELS_SHOWN // 2)]
         rows = [(name, each.f1, each.precision, each.recall, each.gold) for name, each in labels]
         caption = (
             f"{self.sentences:,} sentences: exact match {self.exact_match:.2f}, tagging {self.tagging:.2f}."
@@ -189,7 +189,9 @@ class Score:
                 for name, each in self.whole.counts.items()
             ]
         return html_table(
-            f"{caption} {self.difference or ''}", ("label", "F1", "precision", "recall", "gold"), rows
+            " ".join([caption, *verdicts(self.difference, self.interval)]),
+            ("label", "F1", "precision", "recall", "gold"),
+            rows,
         )
 
     def _summary(self) -> list[str]:
@@ -204,24 +206,39 @@ class Score:
             rows |= {"Left out: error": "error_sentences", "Left out: skipped": "skipped_sentences"}
             lines.append(f"{'':20}{'All':>9}{f'Len<={self.cutoff_length}':>9}")
         for title, name in rows.items():
-            lines.append(f"{title:20}" + "".join(_cell(getattr(score, name), 9) for score in columns))
+            lines.append(f"{title:20}" + "".join(cell(getattr(score, name), 9) for score in columns))
         return lines
 
 
-def _jsonable(value: Any) -> Any:
+def commonest(by_label: Mapping[str, Counts]) -> dict[str, Counts]:
+    """The first rows, and one for all the rest."""
+    rows = {visible(label) or "(none)": counts for label, counts in islice(by_label.items(), LABELS_SHOWN)}
+    if rest := list(by_label.values())[LABELS_SHOWN:]:
+        rows[f"{len(rest)} more"] = Counts.total(rest)
+    return rows
+
+
+def verdicts(difference: Difference | None, interval: Interval | None) -> list[str]:
+    lines = [] if interval is None else [str(interval)]
+    if difference is not None:
+        lines += [f"The other output has {difference.measure} {difference.other_f1:.2f}.", str(difference)]
+    return lines
+
+
+def jsonable(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: counts.to_dict() for key, counts in value.items()}
     return value.to_dict() if hasattr(value, "to_dict") else value
 
 
-def _table(title: str, table: Mapping[str, Counts], width: int) -> list[str]:
+def table_lines(title: str, table: Mapping[str, Counts], width: int) -> list[str]:
     lines = [f"{title:{width}}" + "".join(f"{name:>11}" for name in ("F1", "Precision", "Recall", "Gold"))]
     for name, counts in table.items():
         cells = (counts.f1, counts.precision, counts.recall, counts.gold)
-        lines.append(f"{name:{width}}" + "".join(_cell(cell, 11) for cell in cells))
+        lines.append(f"{name:{width}}" + "".join(cell(each, 11) for each in cells))
     return lines
 
 
-def _cell(value: float | None, width: int) -> str:
+def cell(value: float | None, width: int) -> str:
     text = "-" if value is None else f"{value:,}" if isinstance(value, int) else f"{value:.2f}"
     return text.rjust(width)

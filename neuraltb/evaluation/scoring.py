@@ -3,19 +3,24 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
+from typing import cast
 
 from neuraltb.errors import InputError
 from neuraltb.evaluation.alignment import check_alignment, over_words_of
+from neuraltb.evaluation.attachment import score_dependencies
+from neuraltb.evaluation.attachment_score import AttachmentScore
 from neuraltb.evaluation.evalb import score_lines
 from neuraltb.evaluation.lines import Line, as_line, parse_lines
 from neuraltb.evaluation.parameters import read_parameters
 from neuraltb.evaluation.score import Score
-from neuraltb.evaluation.significance import compare
+from neuraltb.evaluation.significance import compare, interval
 from neuraltb.evaluation.standard import score_trees
+from neuraltb.evaluation.subset import places_in, warn_unless_random
 from neuraltb.evaluation.whole import score_whole
 from neuraltb.files import display_name, read_text
-from neuraltb.treebank import Tree, TreebankLike, read_trees
+from neuraltb.treebank import DependencyTree, Sentence, Tree, TreebankLike, read, read_trees
 from neuraltb.treebank.choice import FormatChoice
 from neuraltb.treebank.reading import read_string
 
@@ -48,6 +53,32 @@ def evaluate(
     return score_lines([*map(as_line, gold)], [*map(as_line, predicted)], read_parameters(params))
 
 
+def score_sentences(
+    gold: Sequence[Sentence],
+    predicted: Sequence[Sentence],
+    params: str | os.PathLike[str] | None = None,
+    whole: bool = False,
+) -> Score | AttachmentScore:
+    """`evaluate` for brackets, and `score_dependencies` for dependencies."""
+    if not has_dependencies(gold, predicted):
+        return evaluate(cast(Sequence[Tree], gold), cast(Sequence[Tree], predicted), params, whole)
+    if params is not None:
+        raise InputError("EVALB's parameters count brackets, and these are dependencies", gold[0].location)
+    arcs = cast(Sequence[DependencyTree], gold), cast(Sequence[DependencyTree], predicted)
+    return score_dependencies(*arcs, punctuation=not whole)
+
+
+def has_dependencies(gold: Sequence[Sentence], predicted: Sequence[Sentence]) -> bool:
+    """Whether both sides are dependencies. One of each kind is refused."""
+    kinds = {True: "dependencies", False: "brackets"}
+    wanted = bool(gold) and isinstance(gold[0], DependencyTree)
+    for sentence in chain(gold, predicted) if gold else ():
+        if isinstance(sentence, DependencyTree) != wanted:
+            cause = f"these are {kinds[not wanted]}, and cannot be scored against the gold {kinds[wanted]}"
+            raise InputError(cause, sentence.location)
+    return wanted
+
+
 def evaluate_files(
     gold: TreebankLike,
     predicted: TreebankLike,
@@ -56,22 +87,28 @@ def evaluate_files(
     against: TreebankLike | None = None,
     format: str | None = None,
     whole: bool = False,
-) -> Score:
-    """`evaluate` for files, folders or anything else that `read` takes.
+    subset: bool = False,
+) -> Score | AttachmentScore:
+    """`score_sentences` for files, folders or anything else that `read` takes.
 
     With `params`, a file of one tree a line is read as EVALB reads it, blank lines and all.
     """
     outputs = [predicted] if against is None else [predicted, against]
     choice = FormatChoice.of(format, is_strict=False)
-    if params is None or whole:
-        trees = read_trees(gold, encoding=encoding, format=choice)
-        given = (read_trees(each, encoding=encoding, format=choice) for each in outputs)
-        score, *others = (evaluate(trees, each, params, whole) for each in given)
+    scores: list[Score | AttachmentScore] = []
+    if params is None or whole or subset:
+        truths = read(gold, encoding=encoding, format=choice)
+        for output in outputs:
+            trees = read(output, encoding=encoding, format=choice)
+            scored = [trees[place] for place in places_in(trees, truths)] if subset else trees
+            score = score_sentences(truths, scored, params, whole)
+            scores.append(replace(score, interval=interval(score, len(trees))) if subset else score)
+        if subset:
+            warn_unless_random(truths)
     else:
         parameters, lines = read_parameters(params, encoding), _read_lines(gold, encoding, choice)
-        score, *others = (
-            score_lines(lines, _read_lines(each, encoding, choice), parameters) for each in outputs
-        )
+        scores += (score_lines(lines, _read_lines(each, encoding, choice), parameters) for each in outputs)
+    score, *others = scores
     if others and len(others[0].by_sentence) != len(score.by_sentence):
         raise InputError("the two outputs cannot be paired: only one of them has the gold file's blank lines")
     return replace(score, difference=compare(score, others[0])) if others else score

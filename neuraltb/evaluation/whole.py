@@ -3,17 +3,14 @@
 Everything is placed by the number of letters before it, so the two sides may be tokenised differently.
 """
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from difflib import SequenceMatcher
-from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
+from neuraltb.evaluation.places import counted_letters, gold_places
 from neuraltb.evaluation.score import Counts, WholeScore
 from neuraltb.treebank import labels
-from neuraltb.treebank.alignment import letters
 from neuraltb.treebank.crossing import make_continuous
 from neuraltb.treebank.node import PIECE, Node
 from neuraltb.treebank.traces import coindexed, full_label
@@ -22,9 +19,7 @@ from neuraltb.treebank.tree import Tree
 Span: TypeAlias = tuple[int, int]
 Items: TypeAlias = dict[str, Counter[Hashable]]
 
-_NOWHERE = -1
 _ROOTS = ("", "ROOT", "TOP")
-_NAMED_CHARACTER = re.compile(r"<\w+/?>")  # Such as `<open_guillemets>`
 
 
 class _Text(NamedTuple):
@@ -82,7 +77,7 @@ def _sides(gold: Tree, predicted: Tree, has_crossing: bool) -> list[_Side]:
     texts = [_text(top) for top in tops]
     both = []
     for tree, top, text in zip((gold, predicted), tops, texts, strict=True):
-        places, partners = _places(text.letters, texts[0].letters), coindexed(top)
+        places, partners = gold_places(text.letters, texts[0].letters), coindexed(top)
         crossing = _discontinuous_items(top, text, places) if has_crossing else {}
         if tree.annotation and tree.annotation.order:
             make_continuous(top)
@@ -102,29 +97,11 @@ def _text(top: Node) -> _Text:
     words = sorted(parts, key=lambda word: word.start)
     lengths: dict[Node, int] = {}
     for word in words:
-        later = {piece: len(_letters(piece.form)) for piece in parts[word][1:]}
-        lengths |= {word: len(_letters(word.form)) - sum(later.values()), **later}
+        later = {piece: len(counted_letters(piece.form)) for piece in parts[word][1:]}
+        lengths |= {word: len(counted_letters(word.form)) - sum(later.values()), **later}
     ends = zip(lengths.items(), accumulate(lengths.values()), strict=True)
-    spelled = "".join(_letters(word.form) for word in words)
+    spelled = "".join(counted_letters(word.form) for word in words)
     return _Text(spelled, {leaf: (end - length, end) for (leaf, length), end in ends})
-
-
-@lru_cache(maxsize=2**16)
-def _letters(word: str) -> str:
-    return "".join(filter(str.isalnum, letters(_NAMED_CHARACTER.sub("", word))))
-
-
-def _places(own: str, gold: str) -> Sequence[int]:
-    """For each place between our letters, the same place in the gold's. Inside a respelling there is none."""
-    if own == gold:
-        return range(len(gold) + 1)
-    places = [_NOWHERE] * len(own) + [len(gold)]
-    for kind, start, end, gold_start, gold_end in SequenceMatcher(None, own, gold, False).get_opcodes():
-        if kind == "equal":
-            places[start:end] = range(gold_start, gold_end)
-        elif start < end:
-            places[start] = gold_start
-    return places
 
 
 def _side(top: Node, text: _Text, places: Sequence[int], partners: dict[Node, list[Node]]) -> _Side:

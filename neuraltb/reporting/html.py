@@ -11,13 +11,10 @@ from statistics import fmean
 from typing import Any
 
 from neuraltb.drawing import DOUBTFUL, LEGEND, visible
-from neuraltb.evaluation import evaluate
-from neuraltb.evaluation.alignment import difference, same_spelling
 from neuraltb.reporting import statistics
-from neuraltb.reporting.cases import Case, Inspection
+from neuraltb.reporting.cases import BaseCase, Inspection
 from neuraltb.reporting.curves import curves
-from neuraltb.treebank import Tree, category
-from neuraltb.treebank.node import EMPTY
+from neuraltb.reporting.review import written
 
 MOST_TREES = 10_000  # Each costs about 3.5 kB.
 BLOCK = 25  # The page unpacks drawings in blocks of so many, as they are needed.
@@ -42,6 +39,9 @@ def html_report(inspection: Inspection, run: Mapping[str, Any] | None = None, mo
         _of_conversion(inspection, most) if inspection.cases else {},
         inspection=inspection,
         run=run,
+        arcs=inspection.has_arcs,
+        measure="LAS" if inspection.has_arcs else "F1",
+        parts="arcs" if inspection.has_arcs else "brackets",
         curves=run and {key: curves(_histories(run), key) for key in ("dev_f1", "loss")},
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -51,20 +51,16 @@ def html_report(inspection: Inspection, run: Mapping[str, Any] | None = None, mo
 
 def _of_conversion(inspection: Inspection, most: int) -> dict[str, Any]:
     cases, shown = inspection.cases, inspection.least_trusted_first()[:most]
-    gold = [case.gold for case in cases if case.gold is not None]
-    is_whole = any(
-        case.is_whole or (case.gold and difference(0, case.gold, case.tree, same_spelling)) for case in cases
-    )
-    score = evaluate(gold, [case.tree for case in cases], whole=is_whole) if gold else None
+    score = inspection.score()
     index = [_entry(case) for case in shown]
     return {
         "words": sum(len(case.tree.words) for case in cases),
-        "brackets": max(sum(len(case.tree.brackets) for case in cases), 1),
+        "brackets": max(sum(len(case.brackets) for case in cases), 1),
         "conflicts": sum(len(case.conflicts) for case in cases),
-        "doubted": sum(bool(case.doubts or case.empty_doubts) for case in cases),
+        "doubted": sum(any(case.described_doubts()) for case in cases),
         "expected": 100
-        * fmean([case.trust for case in cases], [len(case.tree.brackets) + 1e-9 for case in cases]),
-        "empties": sum(_count_empty_elements(case.tree) for case in cases),
+        * fmean([case.trust for case in cases], [len(case.brackets) + 1e-9 for case in cases]),
+        "empties": sum(case.empty_elements for case in cases),
         "score": score,
         "bands": statistics.bands(cases, score.by_sentence if score else ()),
         "fates": statistics.label_fates(cases),
@@ -81,7 +77,7 @@ def _of_conversion(inspection: Inspection, most: int) -> dict[str, Any]:
     }
 
 
-def _entry(case: Case) -> dict[str, Any]:
+def _entry(case: BaseCase) -> dict[str, Any]:
     """What the page searches, filters and sorts by."""
     return {
         "number": case.number,
@@ -90,27 +86,22 @@ def _entry(case: Case) -> dict[str, Any]:
         "length": len(case.tree.words),
         "trust": round(case.trust, 3),
         "conflicts": len(case.conflicts),
-        "doubts": len(case.doubts) + len(case.empty_doubts),
-        "empties": _count_empty_elements(case.tree),
+        "doubts": sum(1 for _ in case.described_doubts()),
+        "empties": case.empty_elements,
         "mistakes": [visible(what) for what, _ in case.mistakes],
-        "labels": sorted({visible(category(each.label)) for each in case.tree.brackets}),
-        "sources": sorted(
-            {visible(statistics.source_label(each.label, case)) for each in case.source_brackets}
-        ),
+        "labels": sorted(map(visible, case.labels)),
+        "sources": sorted({visible(each.label) for each in case.source_brackets}),
     }
 
 
-def _count_empty_elements(tree: Tree) -> int:
-    return sum(entry.kind == EMPTY for entry in tree.annotation.entries) if tree.annotation else 0
-
-
-def _packed(cases: Sequence[Case]) -> str:
+def _packed(cases: Sequence[BaseCase]) -> str:
     """What the page needs only to show a tree."""
     details = [
         {
             "svg": case.drawing().inline_svg(),
             "where": visible(str(case.source.location or "")),
-            "brackets": str(case.tree),
+            "gold": case.gold_drawing().inline_svg() if case.mistakes else "",
+            "written": written(case.tree),
             "mistakes": [
                 [visible(what), visible(" ".join(case.tree.words[start:end]))]
                 for what, (start, end, _) in case.mistakes

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any, cast
+from typing import Any
 
 from neuraltb.console import say
 from neuraltb.drawing import Drawing
@@ -11,8 +11,8 @@ from neuraltb.files import PathName, atomic_file, check_output, expanded
 from neuraltb.files.run_folder import CONVERTED, RESULTS
 from neuraltb.reporting.cases import Inspection, beside, confident
 from neuraltb.reporting.html import MOST_TREES, html_report
-from neuraltb.reporting.review import chosen_for_review, review_text
-from neuraltb.treebank import Tree, Treebank, TreebankLike, read
+from neuraltb.reporting.review import chosen_for_review, drawn_at_random, review_text
+from neuraltb.treebank import Treebank, TreebankLike, read
 from neuraltb.treebank.choice import FormatChoice
 
 
@@ -32,7 +32,7 @@ def show(
         treebank: A tree or a treebank; or the source of a conversion.
         converted: Its conversion.
         sentence: Which to draw, counted from 1.
-        gold: The true trees, by which wrong brackets are marked.
+        gold: The true trees, by which wrong brackets or arcs are marked.
         confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
 
     >>> drawing = neuraltb.show("ud.conllu", "converted.mrg", sentence=7)
@@ -66,13 +66,7 @@ def drawings(
         return len(cases), {number: cases[number - 1].drawing() for number in present}
     if gold is not None:
         raise InputError("gold trees judge a conversion: give the source, and then the converted trees")
-    shown: Any = sentences
-    if isinstance(sentences[0], Tree):
-        shown = confident(cast(Treebank[Tree], sentences), treebank, confidence, encoding)
-    elif confidence is not None:
-        raise InputError(
-            "confidence belongs to converted trees, and these are dependencies", Location(sentences.name)
-        )
+    shown = confident(sentences, treebank, confidence, encoding)
     return len(shown), {number: Drawing.of(shown[number - 1]) for number in present}
 
 
@@ -114,10 +108,12 @@ def review(
     out: PathName,
     *,
     count: int = 100,
+    random: bool = False,
+    seed: int = 1,
     confidence: PathName | None = None,
     encoding: str | None = None,
     format: str | None = None,
-) -> Treebank[Tree]:
+) -> Treebank[Any]:
     """Write the `count` least confident trees to a new file, to be corrected and given back as `corrected`.
 
     Returns those trees.
@@ -127,6 +123,8 @@ def review(
         converted: Its conversion.
         out: The file to write. One that holds anything is never replaced.
         count: How many trees to write.
+        random: Draw them at random instead. Once corrected, they let `evaluate(subset=True)` score the rest.
+        seed: Which random sample.
         confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
 
     >>> len(neuraltb.review("ud.conllu", "converted.mrg", "to-check.mrg", count=3))
@@ -140,11 +138,11 @@ def review(
             "this file may hold corrections, so it is not replaced: give a new name", Location(str(out))
         )
     inspection = Inspection.of(source, converted, None, confidence, encoding, format)
-    if not inspection.has_confidence:
+    if not inspection.has_confidence and not random:
         say("With no --confidence file, the trees that conflict most with their source are taken.")
-    chosen = chosen_for_review(inspection, count)
+    chosen = drawn_at_random(inspection, count, seed) if random else chosen_for_review(inspection, count)
     with atomic_file(out) as stream:
-        stream.write(review_text(chosen))
+        stream.write(review_text(chosen, random))
     return Treebank(case.tree for case in chosen)
 
 

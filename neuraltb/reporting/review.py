@@ -1,51 +1,74 @@
-"""The least trusted trees, laid out for a person to correct in a text editor."""
+"""Some of a conversion's trees, laid out for a person to correct in a text editor."""
 
+import random
 import re
-import textwrap
 from collections.abc import Iterator, Sequence
 
-from neuraltb.drawing import visible
-from neuraltb.reporting.cases import Case, Inspection
-from neuraltb.treebank import Tree, sentence_key
+from neuraltb.drawing import Drawing, visible
+from neuraltb.evaluation.subset import AT_RANDOM
+from neuraltb.reporting.cases import BaseCase, Inspection
+from neuraltb.treebank import Sentence, Tree, sentence_key
 from neuraltb.treebank.formats import comments
+from neuraltb.treebank.writing import spelled
 
-_HEADER = """\
-# Correct the brackets, labels and tags of these trees, and leave the words as they are.
-# Delete any tree that you have not checked. Then give this file to train, convert or run as --corrected.
-"""
+_TASK = "Correct the {} and tags of these trees, and leave the words as they are."
+_THEN = (
+    "Delete any tree that you have not checked. Then give this file to train, convert or run as --corrected."
+)
+_THEN_SCORE = (
+    "Check every tree. Then `evaluate --subset` scores the conversion by this file, and --corrected takes it."
+)
 _LEAF_OR_BRACKET = re.compile(r"\([^\s()]+ [^\s()]+\)|\([^\s()]*|\)")
 
 
-def chosen_for_review(inspection: Inspection, count: int) -> list[Case]:
+def chosen_for_review(inspection: Inspection, count: int) -> list[BaseCase]:
     """A sentence that recurs is chosen once, since its correction serves for all."""
-    distinct: dict[object, Case] = {}
+    distinct: dict[object, BaseCase] = {}
     for case in inspection.least_trusted_first():
         if len(distinct) < count:
             distinct.setdefault(sentence_key(case.tree.words), case)
     return list(distinct.values())
 
 
-def review_text(cases: Sequence[Case]) -> str:
-    return "\n".join(
-        [
-            _HEADER,
-            *("\n".join([*comments.spell(None, _notes(case)), indented(case.tree), ""]) for case in cases),
-        ]
+def drawn_at_random(inspection: Inspection, count: int, seed: int) -> list[BaseCase]:
+    """In the order drawn, so that the first few are a random sample too, and a larger `count` extends it."""
+    cases = list(inspection.cases)
+    random.Random(seed).shuffle(cases)
+    return cases[:count]
+
+
+def review_text(cases: Sequence[BaseCase], is_random: bool = False) -> str:
+    has_brackets = isinstance(cases[0].tree, Tree)
+    task = _TASK.format("brackets, labels" if has_brackets else "heads, relations")
+    header = "\n".join(comments.spell(None, [task, _THEN_SCORE if is_random else _THEN]))
+    entries = (_entry(case.tree, [*map(visible, _notes(case, is_random))]) for case in cases)
+    # CoNLL-U allows no comment that stands apart from a sentence.
+    return (
+        header + ("\n\n" if has_brackets else "\n") + "\n\n".join(entries) + "\n" + "\n" * (not has_brackets)
     )
 
 
-def _notes(case: Case) -> Iterator[str]:
-    tree = case.tree
+def _entry(tree: Sentence, notes: Sequence[str]) -> str:
+    if isinstance(tree, Tree):
+        return "\n".join([*comments.spell(None, notes), indented(tree)])
+    return "\n".join([*comments.spell(None, notes), written(tree)])
+
+
+def _notes(case: BaseCase, is_random: bool) -> Iterator[str]:
+    tree, source = case.tree, case.source
     belief = "" if tree.confidence is None else f", confidence {tree.confidence:.2f}"
-    yield visible(f"sentence {case.number} ({case.source.id or case.source.location}){belief}")
-    yield visible(" ".join(tree.words))
-    for number in case.doubts:
-        start, end, label = tree.brackets[number]
-        words = textwrap.shorten(" ".join(tree.words[start:end]), 70, placeholder=" ...")
-        yield visible(f"doubtful ({tree.bracket_confidences[number]:.2f}): {label} over: {words}")
-    for what, node, chance in case.empty_doubts:
-        place = f"before: {tree.words[node.start]}" if node.start < len(tree.words) else "at the end"
-        yield visible(f"doubtful ({chance:.2f}): {what} {place}")
+    yield f"sentence {case.number} ({source.id or source.location}){belief}" + f", {AT_RANDOM}" * is_random
+    if isinstance(tree, Tree):
+        yield " ".join(tree.words)
+    drawn = indented(source) if isinstance(source, Tree) else str(Drawing.of(source))
+    yield from (f"source: {line}" for line in drawn.split("\n"))
+    for doubt in case.described_doubts():
+        yield f"doubtful ({doubt.confidence:.2f}): {doubt.what}"
+
+
+def written(tree: Sentence) -> str:
+    """A line of brackets, or CoNLL-U."""
+    return str(tree) if isinstance(tree, Tree) else "".join(spelled([tree], "conllu")).strip("\n")
 
 
 def indented(tree: Tree) -> str:

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from neuraltb.evaluation import Counts
-from neuraltb.reporting.cases import Case
-from neuraltb.treebank import Tree, category, without_indices
+from neuraltb.reporting.cases import BaseCase
 
 BANDS = (0.0, 0.6, 0.7, 0.8, 0.9, 0.95)  # Where each band of trust begins
 
@@ -26,21 +25,16 @@ class Mistake(NamedTuple):
     """Of the shortest example."""
 
 
-def label_fates(cases: Sequence[Case]) -> dict[str, Counter[str]]:
-    """For each source label, commonest first, the target's categories on the very same words."""
+def label_fates(cases: Sequence[BaseCase]) -> dict[str, Counter[str]]:
+    """For each source label, commonest first, the target's labels on the very same words."""
     fates: dict[str, Counter[str]] = defaultdict(Counter)
     for case in cases:
-        chains = case.tree.chains()
-        for start, end, label in case.source_brackets:
-            fates[source_label(label, case)][" › ".join(map(category, chains.get((start, end), ())))] += 1
+        for label, became in case.fates():
+            fates[label][became] += 1
     return dict(sorted(fates.items(), key=lambda row: -row[1].total()))
 
 
-def source_label(label: str, case: Case) -> str:
-    return without_indices(label) if isinstance(case.source, Tree) else label
-
-
-def bands(cases: Sequence[Case], counts: Sequence[Counts]) -> list[Band]:
+def bands(cases: Sequence[BaseCase], counts: Sequence[Counts]) -> list[Band]:
     """The trees by how far they are trusted, with their brackets' `counts` where those are known."""
     members: list[list[int]] = [[] for _ in BANDS]
     for number, case in enumerate(cases):
@@ -51,7 +45,7 @@ def bands(cases: Sequence[Case], counts: Sequence[Counts]) -> list[Band]:
     ]
 
 
-def commonest_mistakes(cases: Sequence[Case], count: int) -> list[Mistake]:
+def commonest_mistakes(cases: Sequence[BaseCase], count: int) -> list[Mistake]:
     examples = defaultdict(list)
     for case in cases:
         for what, (start, end, _) in case.mistakes:

@@ -56,7 +56,7 @@ def align_pairs(trees: Sequence[Sentence], paired: Sequence[Paired]) -> list[Pai
     """
     twins: list[int | None] = [None] * len(trees)
     used = set[int]()
-    for key in (sentence_key, _letters):
+    for key in (sentence_key, text_letters):
         by_key = defaultdict(list)
         for number, sentence in enumerate(paired):
             by_key[key(sentence.words)].append(number)
@@ -67,11 +67,11 @@ def align_pairs(trees: Sequence[Sentence], paired: Sequence[Paired]) -> list[Pai
                 turns[own] += 1
         used.update(number for number in twins if number is not None)
 
-    known = {_letters(tree.words) for tree, twin in zip(trees, twins, strict=True) if twin is not None}
+    known = {text_letters(tree.words) for tree, twin in zip(trees, twins, strict=True) if twin is not None}
     left = [number for number in range(len(paired)) if number not in used]
-    reasons = {n: "its tree has a pair already" for n in left if _letters(paired[n].words) in known}
+    reasons = {n: "its tree has a pair already" for n in left if text_letters(paired[n].words) in known}
     free = {at: tree for at, tree in enumerate(trees) if twins[at] is None}
-    near = _near(free, {number: paired[number] for number in left if number not in reasons})
+    near = near_matches(free, {number: paired[number] for number in left if number not in reasons})
     for similarity, number, at in sorted(near, reverse=True):
         if similarity >= LEAST_SIMILARITY and twins[at] is None and number not in used:
             twins[at] = number
@@ -84,11 +84,11 @@ def align_pairs(trees: Sequence[Sentence], paired: Sequence[Paired]) -> list[Pai
     return matches
 
 
-def _letters(words: Sequence[str]) -> str:
+def text_letters(words: Sequence[str]) -> str:
     return "".join(map(letters, words))
 
 
-def _near(trees: dict[int, Sentence], paired: dict[int, Paired]) -> Iterator[tuple[float, int, int]]:
+def near_matches(trees: dict[int, Sentence], paired: dict[int, Paired]) -> Iterator[tuple[float, int, int]]:
     """The similarity, the sentence and the tree, for the few trees that share its rarest runs of letters."""
     index = defaultdict(list)
     for at, tree in trees.items() if paired else ():
@@ -102,7 +102,7 @@ def _near(trees: dict[int, Sentence], paired: dict[int, Paired]) -> Iterator[tup
 
 
 def _grams(words: Sequence[str]) -> list[str]:
-    text = f" {_letters(words)} "
+    text = f" {text_letters(words)} "
     return sorted({text[at : at + GRAM] for at in range(max(len(text) - GRAM, 0) + 1)})
 
 

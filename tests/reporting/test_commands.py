@@ -63,7 +63,7 @@ def test_a_report_says_what_it_lacks_and_finds_a_runs_confidence(here):
     [
         (["source.mrg", SAMPLE / "test.mrg"], "test.mrg:1: sentence 1 differs from the source sentence"),
         ([SAMPLE / "dev.mrg", "converted.mrg"], "converted.mrg:21: sentence 21, .* has no source tree"),
-        (["source.mrg", SAMPLE / "source.conllu"], "these are dependencies"),
+        (["source.mrg", SAMPLE / "source.conllu"], "source.conllu:3: sentence 1 differs from the source"),
         (["source.mrg", "converted.mrg", "--confidence=source.mrg"], "source.mrg:1: not one line of JSON"),
         ([SAMPLE / "dev.mrg", SAMPLE / "dev.mrg", "--confidence=beliefs.jsonl"], "of 21 trees, and 20 are"),
     ],

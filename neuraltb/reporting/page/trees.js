@@ -15,21 +15,26 @@ async function details(entry) {
   return block[entry.rank % blockSize];
 }
 
+function draw(place, svg) {
+  place.innerHTML = svg; // Its words and labels were escaped when it was drawn.
+  place.dir = place.firstChild.dataset.direction; // So that it scrolls from the sentence's start
+}
+
 async function card(entry) {
-  const { svg, where, brackets, mistakes } = await details(entry);
+  const { svg, gold, where, written, mistakes } = await details(entry);
   const article = document.getElementById("card").content.firstElementChild.cloneNode(true);
   const texts = {
     ".trust": `${list.dataset.trust} ${Math.round(100 * entry.trust)}%`,
     ".name": `Sentence ${entry.number}`,
     ".where": [entry.id, where].filter(Boolean).join(" · "),
     ".text": entry.text,
-    code: brackets,
+    code: written,
   };
   for (const [selector, text] of Object.entries(texts)) article.querySelector(selector).textContent = text;
   article.querySelector(".trust").classList.toggle("low", entry.trust < 0.8);
-  const drawing = article.querySelector(".drawing");
-  drawing.innerHTML = svg; // Its words and labels were escaped when it was drawn.
-  drawing.dir = drawing.firstChild.dataset.direction; // So that it scrolls from the sentence's start
+  draw(article.querySelector(".drawing"), svg);
+  if (gold) draw(article.querySelector(".gold .drawing"), gold);
+  else article.querySelector(".gold").remove();
   for (const [what, words] of mistakes) {
     const [item, name, quote] = ["li", "b", "bdi"].map((tag) => document.createElement(tag));
     [name.textContent, quote.textContent] = [what, words];
