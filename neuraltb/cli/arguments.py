@@ -27,6 +27,8 @@ _METAVARS = {
     **dict.fromkeys(("target", "dev", "source", "paired", "corrected", "test", "raw", "heads"), "PATH"),
     **{"extra": "PATH[:WEIGHT]", "encoder": "NAME|none", "data": "FOLDER", "label_map": "FILE"},
     **{
+        "rules": "FILE",
+        "constraints": "FILE",
         "device": "NAME",
         "encoding": "NAME",
         "format": "NAME",

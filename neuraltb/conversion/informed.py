@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from torch import Tensor
 
+from neuraltb.conversion.method import Method
 from neuraltb.conversion.sources import source_example, source_trees
 from neuraltb.guidance.fixed import PAPER_BOOST, PAPER_PENALTY, FixedGuidance
 from neuraltb.guidance.label_map import LabelMap, learn_label_map
@@ -12,9 +13,8 @@ from neuraltb.guidance.scored import Scored, guidance_sample
 from neuraltb.guidance.self_set import estimate_guidance
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.parser import Parser
-from neuraltb.model.predictor import Decoder
 from neuraltb.settings import ConversionSettings
-from neuraltb.treebank import Sentence, Tree
+from neuraltb.treebank import Sentence
 
 
 def informed_decoder(
@@ -22,17 +22,17 @@ def informed_decoder(
     sources: Sequence[Sentence],
     settings: ConversionSettings,
     label_map: LabelMap | None = None,
-) -> Decoder:
+) -> Method:
     """The guidance is set from a sample of `sources`."""
     guidance = _guidance(parser, sources, settings, label_map)
 
-    def decode(forest: Forest) -> list[Tree]:
-        guided = replace(forest, scores=guidance(_scored(forest)))
-        # Fixed guidance settles raised nodes for the likeliest tree, which is also what the paper takes.
-        nodes = guided.viterbi_decode() if settings.fixes_guidance else guided.mbr_decode()
-        return guided.trees(nodes, settings.function_tags)
+    def guided(forest: Forest) -> Forest:
+        return replace(forest, scores=guidance(_scored(forest)))
 
-    return decode
+    if not settings.fixes_guidance:
+        return Method(settings.function_tags, guided)
+    # Fixed guidance settles raised nodes for the likeliest tree, which is also what the paper takes.
+    return Method(settings.function_tags, guided, lambda forest, _: forest.viterbi_decode())
 
 
 def _guidance(

@@ -9,13 +9,14 @@ from torch import Tensor
 
 from neuraltb import chart
 from neuraltb.conversion.details import Words, detailed_examples
+from neuraltb.conversion.method import Method
 from neuraltb.conversion.sources import source_example
 from neuraltb.model.converter import Converter, EnsembleWeights
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.network.batch import gold_nodes
 from neuraltb.model.parser import Parser
-from neuraltb.model.predictor import Decoder, Predictor
+from neuraltb.model.predictor import Predictor
 from neuraltb.sampling import evenly_spaced
 from neuraltb.training.calibration import reachable_sample
 from neuraltb.treebank import Sentence, Tree
@@ -62,14 +63,9 @@ class Ensemble:
             scores.add_(vote, alpha=weights[name])
         return replace(forest, scores=forest.network.without_inner_blanks(scores, forest.batch.layout))
 
-    def decoder(self, function_tags: bool = True) -> Decoder:
+    def decoder(self, function_tags: bool = True) -> Method:
         """For the leader to decode with."""
-
-        def decode(leading: Forest) -> list[Tree]:
-            forest = self.forest(leading)
-            return forest.trees(forest.mbr_decode(), function_tags)
-
-        return decode
+        return Method(function_tags, self.forest)
 
     def convert(self, examples: Sequence[Example], description: str = "Converting") -> list[Tree]:
         return self.leader.decode(examples, self.decoder(), description)

@@ -1,6 +1,6 @@
 """Choosing a method, and running it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,16 +9,20 @@ from neuraltb.conversion.details import neighbours
 from neuraltb.conversion.familiarity import doubt
 from neuraltb.conversion.informed import informed_decoder
 from neuraltb.conversion.learned import Ensemble
+from neuraltb.conversion.method import Method
 from neuraltb.conversion.select import check_selection, selecting_decoder
 from neuraltb.conversion.sources import source_example
+from neuraltb.conversion.steering import Steering
 from neuraltb.errors import InputError
 from neuraltb.guidance.label_map import LabelMap, read_label_map
 from neuraltb.model.heads import Heads, load_heads
 from neuraltb.model.parser import Parser, made_from
-from neuraltb.model.predictor import Decoder, unguided
 from neuraltb.model.scheme import Scheme
+from neuraltb.parsing.guided import check_labels
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings
 from neuraltb.treebank import Sentence, Tree, Treebank
+from neuraltb.treebank.constraints import Constraints, read_constraints
+from neuraltb.treebank.rules import Rule, read_rules
 
 _INFORMED_KEYS, _SELECT_KEYS = ("preset", "penalty", "boost", "label_map"), ("selector", "k", "heads")
 
@@ -39,6 +43,9 @@ class Conversion:
     """Still `auto` only if no setting points to one method."""
     label_map: LabelMap | None
     heads: Heads | None
+    rules: Mapping[str, Rule]
+    constraints: Sequence[Constraints]
+    """One for each sentence, or none."""
 
     @property
     def may_learn(self) -> bool:
@@ -61,24 +68,21 @@ class Conversion:
     def _stream(self, method: str, parser: Parser, given: Iterable[Sentence], part: slice) -> Iterator[Tree]:
         """`given` are the sentences of `part`."""
         places = range(len(self.sentences))[part]
-        if method != "learned":
-            return parser.stream(
-                map(source_example, given), len(places), self._decoder(method, parser), "Converting"
-            )
-        ensemble = Ensemble.of(parser)
-        before, after = neighbours(self.sentences, places.start, places.stop)
-        decoder = ensemble.decoder(self.settings.function_tags)
-        return ensemble.leader.stream(
-            ensemble.examples(given, before, after), len(places), decoder, "Converting"
-        )
+        if method == "learned":
+            ensemble = Ensemble.of(parser)
+            leader, decoder = ensemble.leader, ensemble.decoder(self.settings.function_tags)
+            examples = ensemble.examples(given, *neighbours(self.sentences, places.start, places.stop))
+        else:
+            leader, decoder, examples = parser, self._decoder(method, parser), map(source_example, given)
+        return Steering(leader, decoder, self.rules, self.heads).trees(examples, places, self.constraints)
 
-    def _decoder(self, method: str, parser: Parser) -> Decoder:
+    def _decoder(self, method: str, parser: Parser) -> Method:
         match method:
             case "informed":
                 return informed_decoder(parser, self.sentences, self.settings, self.label_map)
             case "select":
                 return selecting_decoder(parser, self.sentences, self.settings, self.heads)
-        return unguided(self.settings.function_tags)
+        return Method(self.settings.function_tags)
 
     def _choice(self, parser: Parser) -> tuple[str, str]:
         if self.method == "learned" and not parser.reads_source:
@@ -95,11 +99,19 @@ class Conversion:
         return "learned", "the model reads source trees, and knows this scheme"
 
 
-def prepare(sentences: Sequence[Sentence], options: Options, target: Scheme) -> Conversion:
-    """Check all that can be checked before a parser is trained."""
+def prepare(
+    sentences: Sequence[Sentence], options: Options, target: Scheme, is_first: bool = True
+) -> Conversion:
+    """Check all that can be checked before a parser is trained. Only the first source has constraints."""
     settings, encoding = options[ConversionSettings], options[ReadingSettings].encoding
     method: str = settings.method
+    constraints = given_constraints(sentences, options) if is_first else []
+    check_labels(constraints, target.categories)
     defaults = ConversionSettings()
+    if related := next((each for each in constraints if each.relations), None):
+        if settings.heads is None:
+            raise InputError("relations need a head finder or a head table: give --heads", related.location)
+        defaults = ConversionSettings(heads=settings.heads)  # Then they do not point to the select method.
     for owner, keys in (("informed", _INFORMED_KEYS), ("select", _SELECT_KEYS)):
         if given := [key for key in keys if getattr(settings, key) != getattr(defaults, key)]:
             if method not in ("auto", owner):
@@ -112,4 +124,14 @@ def prepare(sentences: Sequence[Sentence], options: Options, target: Scheme) -> 
     )
     heads = load_heads(settings.heads, encoding) if settings.heads else None
     check_selection(sentences, settings, heads)
-    return Conversion(sentences, settings, method, label_map, heads)
+    rules = read_rules(settings.rules, target.categories, encoding) if settings.rules else {}
+    return Conversion(sentences, settings, method, label_map, heads, rules, constraints)
+
+
+def given_constraints(sentences: Sequence[Sentence], options: Options) -> list[Constraints]:
+    given, reading = options[ConversionSettings].constraints, options[ReadingSettings]
+    if given is None:
+        return []
+    if reading.skip_bad:
+        raise InputError("constraints go by each sentence's place, so no bad sentence can be skipped")
+    return read_constraints(given, [len(each.words) for each in sentences], reading.encoding)

@@ -9,13 +9,14 @@ import torch
 
 from neuraltb import chart
 from neuraltb.conversion import selectors
+from neuraltb.conversion.method import Method
 from neuraltb.conversion.selectors import Constituents, LabelMatrix, constituents
 from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
 from neuraltb.model.decoding.forest import Forest, Nodes
 from neuraltb.model.heads import Heads
 from neuraltb.model.parser import Parser
-from neuraltb.model.predictor import Decoder, chunks
+from neuraltb.model.predictor import chunks
 from neuraltb.settings import ConversionSettings
 from neuraltb.treebank import Bracket, DependencyTree, Sentence, Tree
 
@@ -55,7 +56,7 @@ def check_selection(sources: Sequence[Sentence], settings: ConversionSettings, h
 
 def selecting_decoder(
     parser: Parser, sources: Sequence[Sentence], settings: ConversionSettings, heads: Heads | None = None
-) -> Decoder:
+) -> Method:
     """The parser sees only words. A tie goes to its likelier tree.
 
     The selector `laf` parses twice, so that no k-best list is kept while its label matrix is learned.
@@ -72,7 +73,7 @@ def selecting_decoder(
             with counting:
                 matrix.count(candidates.parses, constituents(source))
 
-    def select(forest: Forest) -> list[Tree]:
+    def select(forest: Forest, _: torch.Tensor | None) -> Nodes:
         chosen = [
             candidates.derivations[np.argmax(_scores(candidates, source, settings.selector, matrix, heads))]
             for candidates, source in with_sources(forest)
@@ -81,12 +82,12 @@ def selecting_decoder(
         if forest.grammar:  # The candidates need not be derivations, so take the one that is most like it.
             bonus = forest.scores.new_zeros(len(forest.scores), 1).index_fill_(0, nodes.spans, KEPT_SPAN)
             nodes = forest.mbr_decode(bonus)
-        return forest.trees(nodes, settings.function_tags)
+        return nodes
 
     if settings.selector == "laf":
         for chunk in chunks(map(source_example, sources), COUNTED_AT_ONCE):
             parser.scan(chunk, count_labels, "Matching labels")
-    return select
+    return Method(settings.function_tags, chosen=select)
 
 
 def k_best_candidates(forest: Forest, k: int) -> Iterator[Candidates]:

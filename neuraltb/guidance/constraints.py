@@ -15,7 +15,7 @@ def bracket_terms(
     length: int, required: Iterable[Span], forbidden: Iterable[Span], chains: Sequence[tuple[str, ...]]
 ) -> Tensor:
     """float [spans, chain]: -inf where a node breaks a constraint, FORCE where it must stand, else 0."""
-    starts, ends = map(torch.from_numpy, span_bounds(length))
+    starts, ends = map(torch.tensor, span_bounds(length))
     terms = torch.zeros(span_count(length), len(chains))
 
     def having(label: str | None) -> Tensor:

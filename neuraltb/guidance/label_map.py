@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from neuraltb import chart
-from neuraltb.errors import InputError, Location
-from neuraltb.files import read_text
+from neuraltb.errors import InputError
 from neuraltb.guidance.geometry import geometry
 from neuraltb.guidance.scored import Scored
 from neuraltb.treebank import category
+from neuraltb.treebank.rules import ALWAYS, read_rules
 
 LabelMap = Mapping[str, frozenset[str]]
 FEWEST_NODES, SMALLEST_SHARE = 10, 0.01
@@ -51,16 +51,7 @@ def learn_label_map(sample: Sequence[Scored], chains: Sequence[tuple[str, ...]])
 
 
 def read_label_map(path: Path, categories: Collection[str], encoding: str | None = None) -> LabelMap:
-    """Read lines such as `np NP NML`: a source label, then target categories. `#` starts a comment line."""
-    label_map: dict[str, frozenset[str]] = {}
-    for number, line in enumerate(read_text(path, encoding).split("\n"), 1):
-        if not line.strip() or line.lstrip().startswith("#"):
-            continue
-        label, *targets = line.split()
-        if unknown := [name for name in targets if name not in categories]:
-            cause = f"the target has no category {unknown[0]!r}; it has {' '.join(sorted(categories))}"
-            raise InputError(cause, Location(str(path), number))
-        label_map[label] = label_map.get(label, frozenset()).union(targets)
-    if not label_map:
-        raise InputError("the label map is empty", Location(str(path)))
-    return label_map
+    rules = read_rules(path, categories, encoding)
+    if strict := next((rule for rule in rules.values() if rule.always), None):
+        raise InputError(f"only --rules takes a line that ends in {ALWAYS}", strict.location)
+    return {label: rule.targets for label, rule in rules.items()}

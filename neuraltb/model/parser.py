@@ -11,7 +11,7 @@ from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.files import atomic_folder
 from neuraltb.model.converter import Converter
-from neuraltb.model.decoding.derivations import grammar_of
+from neuraltb.model.decoding.derivations import NO_DERIVATION, grammar_of
 from neuraltb.model.decoding.mending import nearest_derivation
 from neuraltb.model.example import Example
 from neuraltb.model.predictor import Predictor
@@ -134,7 +134,7 @@ def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) ->
 
 
 def _tell_unmet(tree: Tree) -> None:
-    if tree.unmet:
+    if tree.unmet and tree.unmet.startswith(NO_DERIVATION):
         say(f"{tree.location or preview(tree.words)}: {tree.unmet}.")
 
 

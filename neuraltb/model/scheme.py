@@ -93,14 +93,12 @@ class Scheme:
     @cached_property
     def chain_links(self) -> list[list[int]]:
         """Each chain as numbered *links*. A link is a category and its repeat in the chain, as F1 counts."""
-        numbers: dict[tuple[str, int], int] = {}
-        return [
-            [
-                numbers.setdefault((name, chain[:at].count(name)), len(numbers))
-                for at, name in enumerate(chain)
-            ]
-            for chain in self.chains
-        ]
+        numbers = {link: number for number, link in enumerate(self.links)}
+        return [[numbers[link] for link in _links(chain)] for chain in self.chains]
+
+    @cached_property
+    def links(self) -> list[tuple[str, int]]:
+        return list(dict.fromkeys(link for chain in self.chains for link in _links(chain)))
 
     @cached_property
     def membership(self) -> Tensor:
@@ -119,6 +117,10 @@ class Scheme:
     def example_labels(self) -> dict[str, int]:
         """For each category, the number of one label that has it."""
         return {category(label): number for number, label in enumerate(self.labels)}
+
+
+def _links(chain: Chain) -> list[tuple[str, int]]:
+    return [(name, chain[:at].count(name)) for at, name in enumerate(chain)]
 
 
 Entry = TypeVar("Entry", str, Chain)

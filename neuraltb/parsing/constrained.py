@@ -5,9 +5,9 @@ makes of a whole tree, so trees are tried against it: the likeliest in order, th
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import torch
@@ -29,6 +29,8 @@ class Found(NamedTuple):
     tree: Tree
     score: float
     """For choosing between trees of one sentence that meet different relations."""
+    forest: Forest
+    """With the constraints' terms."""
 
 
 class Unmet(NamedTuple):
@@ -37,9 +39,16 @@ class Unmet(NamedTuple):
 
 @torch.no_grad()
 def constrained_tree(
-    forest: Forest, constraints: Constraints, heads: Heads | None, function_tags: bool
+    forest: Forest,
+    constraints: Constraints,
+    heads: Heads | None,
+    function_tags: bool,
+    first: Callable[[Forest, Tensor], Nodes] = Forest.mbr_decode,
 ) -> Found | Unmet:
-    """`forest` holds one sentence. A tree that is returned has been checked against every constraint."""
+    """`forest` holds one sentence. A tree that is returned has been checked against every constraint.
+
+    `first` picks the tree to try first, given a bonus for the required nodes.
+    """
     if reason := constraints.contradiction():
         return Unmet(reason)
     terms = _terms(forest, constraints.require, constraints.forbid)
@@ -50,12 +59,12 @@ def constrained_tree(
             return Unmet(f"the model has no label that meets all that is asked of [{span.start}, {span.end})")
     guided = replace(forest, scores=forest.scores + terms)
     search = _Search(guided, terms, constraints.relations, heads, function_tags)
-    for nodes in search.candidates():
+    for nodes in itertools.chain([first(guided, terms.clamp(min=0))], search.candidates()):
         [tree] = guided.trees(nodes, function_tags=True)
         if _meets(tree, constraints, heads):
             shown = tree if function_tags else guided.trees(nodes, function_tags=False)[0]
             if function_tags or _meets(shown, constraints, heads):
-                return Found(shown, forest.score_of(nodes))
+                return Found(shown, forest.score_of(nodes), guided)
     return Unmet("the search found no tree in which the head finder finds these relations")
 
 
@@ -89,7 +98,6 @@ class _Search:
     def candidates(self) -> Iterator[Nodes]:
         """Trees that meet the brackets, and may meet the relations."""
         forest = self.forest
-        yield forest.mbr_decode(self.terms.clamp(min=0))
         [likeliest] = chart.k_best(forest.shaped(forest.scores), forest.batch.lengths, LIKELIEST_TRIED)
         for derivation in likeliest:
             yield Nodes(*(torch.as_tensor(part, device=forest.scores.device) for part in derivation[1:]))
@@ -154,7 +162,7 @@ def _arcs(relation: Relation, governors: Sequence[int]) -> Iterator[tuple[int, i
     chains = [chain for near in (above, beside) for chain in filled(relation[::-1], near)]
     chains = [chain[::-1] for chain in chains] + filled(relation, below) + filled(relation, beside)
     arcs = (
-        next(((h, d) for h, d in pairwise(c) if governors[d] != h + 1), None)
+        next(((h, d) for h, d in itertools.pairwise(c) if governors[d] != h + 1), None)
         for c in chains
         if len(set(c)) == len(c)
     )

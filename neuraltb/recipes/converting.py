@@ -10,7 +10,8 @@ from neuraltb import schedule, team
 from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.recipes.corpora import input_paths, load_corpora
-from neuraltb.recipes.corrections import with_corrections
+from neuraltb.recipes.corrections import read_corrections, with_corrections
+from neuraltb.recipes.inventory import Inventory, tell_unknown
 from neuraltb.recipes.keeping import place_for_model
 from neuraltb.recipes.loading import load_parser
 from neuraltb.recipes.shards import Shard
@@ -114,16 +115,18 @@ def converted(
                 say(f"Saved the model in {folder}. Give it as the model to convert {use}")
             schedule.begin(forecast.CONVERSION)
     else:
-        sentences, corrected = Spool(each_tree(source, **options[ReadingSettings].model_dump())), ()
+        sentences = Spool(each_tree(source, **options[ReadingSettings].model_dump()))
+        corrected = read_corrections(options, sentences)
 
         from neuraltb.conversion.methods import prepare
 
         parser = load_parser(model, options[HardwareSettings])
+        tell_unknown(corrected, Inventory.of_model(parser))
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
         method, _ = conversion.choose(parser)
     part = shard.of(sentences)
     trees = conversion.by(method, parser, part)
-    trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings])
+    trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings], part.start)
     return TreeStream(part.start, trees, parser, options[ConversionSettings].whole)
 
 
@@ -133,9 +136,10 @@ def as_asked(
     parser: Any,
     corrected: Sequence[Tree],
     settings: ConversionSettings,
+    first: int = 0,
 ) -> Iterator[Tree]:
     """Make converted trees whole if that is asked for, and put the corrected ones in their places."""
     if settings.whole:
         trees = parser.whole(trees, inputs)
-    trees = with_corrections(trees, corrected, settings.whole)
+    trees = with_corrections(trees, corrected, settings.whole, first)
     return trees if settings.function_tags else map(without_function_tags, trees)

@@ -11,6 +11,7 @@ from neuraltb.conversion.details import contexts
 from neuraltb.errors import InputError, Location
 from neuraltb.model.example import Details, Example
 from neuraltb.recipes.corrections import corrected_pairs
+from neuraltb.recipes.inventory import Inventory, tell_unknown
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
 from neuraltb.treebank import (
     Sentence,
@@ -110,6 +111,7 @@ def load_corpora(
         if source is None:
             raise InputError("corrected trees are paired with the source's sentences: give --source too")
         pairs = corrected_pairs(corrected, source)
+        tell_unknown(corrected, Inventory.of(trees))
         train = train + [pair for pair in pairs if text_key(pair.words) not in held_out]
         sizes[_titled("corrected", corrected)] = len(trainable(corrected, held_out, corrected.name))
     sizes |= {"pairs": paired} if (paired := sum(bool(each.source) for each in train)) else {}
@@ -133,7 +135,8 @@ def input_paths(options: Options) -> list[Any]:
     """All that a job reads, for checking that an output overwrites none of it."""
     data, run, conversion = options[TrainingData], options[RunData], options[ConversionSettings]
     treebanks = [data.target, data.dev, *data.sources, data.paired, data.corrected, run.test, run.raw]
-    return [*treebanks, *(path for path, _ in data.extra), conversion.label_map, conversion.heads]
+    files = [conversion.label_map, conversion.heads, conversion.rules, conversion.constraints]
+    return [*treebanks, *(path for path, _ in data.extra), *files]
 
 
 def _with_words(trees: Treebank[Tree]) -> Treebank[Tree]:

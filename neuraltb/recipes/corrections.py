@@ -1,35 +1,92 @@
 """Trees that a person corrected: target trees for some of the source's own sentences."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
+from neuraltb.evaluation.subset import reviewed_place
 from neuraltb.model.example import Example
-from neuraltb.treebank import Sentence, Tree, as_brackets, sentence_key
+from neuraltb.settings import Options, ReadingSettings, TrainingData
+from neuraltb.treebank import Sentence, Tree, as_brackets, read_trees, sentence_key
 from neuraltb.treebank.alignment import Alignment, letters
 from neuraltb.treebank.tree import Prediction, preview
 
 
-def corrected_pairs(corrected: Sequence[Tree], source: Sequence[Sentence]) -> list[Example]:
+class Corrections:
     """A whole tree may have other tokens than its source, so sentences are also matched by their letters."""
-    twins = {key(each.words): each for each in reversed(source) for key in (_characters, sentence_key)}
-    pairs = []
-    for tree in corrected:
-        if not (twin := twins.get(sentence_key(tree.words)) or twins.get(_characters(tree.words))):
-            cause = f"no source sentence has these words ({preview(tree.words)}): were they changed?"
-            raise InputError(cause, tree.location)
-        pairs.append(Example(tree.words, as_brackets(twin), tree, guide=twin))
+
+    def __init__(self, corrected: Sequence[Tree]) -> None:
+        self.trees = corrected
+        self._numbers = defaultdict[Hashable, list[int]](list)
+        for number, tree in enumerate(corrected):
+            for key in _keys(tree):
+                self._numbers[key].append(number)
+
+    def fitting(self, sentence: Sentence) -> list[int]:
+        """The numbers of the corrected trees that have its text, with those that have its very words last."""
+        keys = _keys(sentence) if self.trees else ()
+        return [number for key in reversed(keys) for number in self._numbers.get(key, ())]
+
+    def for_sentence(self, sentence: Sentence, place: int) -> Tree | None:
+        """Of several, the last that names this very sentence, and else the last of all."""
+        trees = [self.trees[number] for number in self.fitting(sentence)]
+        own = [t for t in trees if reviewed_place(t) == place or (sentence.id and t.id == sentence.id)]
+        return (own or trees)[-1] if trees else None
+
+    def places_in(self, source: Iterable[Sentence]) -> list[int | None]:
+        """For each corrected tree, the number from 0 of a source sentence that has its text."""
+        places: list[int | None] = [None] * len(self.trees)
+        for place, sentence in enumerate(source if self.trees else ()):
+            for number in self.fitting(sentence):
+                if places[number] is None or reviewed_place(self.trees[number]) == place:
+                    places[number] = place
+        return places
+
+
+def read_corrections(options: Options, source: Sequence[Sentence]) -> list[Tree]:
+    """For a model that is trained already. A config's may be those of another source, and are let pass."""
+    if (given := options[TrainingData].corrected) is None:
+        return []
+    corrected = read_trees(given, **options[ReadingSettings].keywords)
+    if "corrected" not in options.locations:
+        matched_places(corrected, source)
+        return list(corrected)
+    places = Corrections(corrected).places_in(source)
+    kept = [tree for tree, place in zip(corrected, places, strict=True) if place is not None]
+    say(f"Matched {len(kept):,} of the config's {len(corrected):,} corrected trees with source sentences.")
+    return kept
+
+
+def matched_places(corrected: Sequence[Tree], source: Sequence[Sentence]) -> list[int]:
+    places = Corrections(corrected).places_in(source)
+    if None in places:
+        tree = corrected[places.index(None)]
+        cause = f"no source sentence has these words ({preview(tree.words)}): were they changed?"
+        raise InputError(cause, tree.location)
     say(f"Matched {len(corrected):,} corrected trees with their source sentences.")
-    return pairs
+    return [place for place in places if place is not None]
 
 
-def with_corrections(trees: Iterable[Tree], corrected: Sequence[Tree], whole: bool) -> Iterator[Tree]:
-    """A person's tree takes the place of the model's, and is wholly trusted. If `whole`, so do its words."""
-    fixes = {sentence_key(tree.words): tree for tree in corrected}
-    retokenised = {_characters(tree.words): tree for tree in corrected}
-    for tree in trees:
-        if fixes and (fix := fixes.get(sentence_key(tree.words)) or retokenised.get(_characters(tree.words))):
+def corrected_pairs(corrected: Sequence[Tree], source: Sequence[Sentence]) -> list[Example]:
+    twins = (source[place] for place in matched_places(corrected, source))
+    return [
+        Example(tree.words, as_brackets(twin), tree, guide=twin)
+        for tree, twin in zip(corrected, twins, strict=True)
+    ]
+
+
+def with_corrections(
+    trees: Iterable[Tree], corrected: Sequence[Tree], whole: bool, first: int = 0
+) -> Iterator[Tree]:
+    """A person's tree takes the place of the model's, and is wholly trusted. If `whole`, so do its words.
+
+    `first` is the place of the first tree in the source.
+    """
+    corrections = Corrections(corrected)
+    for place, tree in enumerate(trees, first):
+        if fix := corrections.for_sentence(tree, place):
             if not whole and sentence_key(fix.words) != sentence_key(tree.words):
                 fix = Alignment.of(fix.words, tree.words).carried(fix)
             tree = replace(
@@ -41,6 +98,10 @@ def with_corrections(trees: Iterable[Tree], corrected: Sequence[Tree], whole: bo
                 prediction=Prediction(1.0, (1.0,) * len(fix.brackets)),
             )
         yield tree
+
+
+def _keys(sentence: Sentence) -> tuple[Hashable, ...]:
+    return sentence_key(sentence.words), _characters(sentence.words)
 
 
 def _characters(words: Sequence[str]) -> str:

@@ -103,8 +103,10 @@ class Loop:
         inputs = [
             *models,
             method,
-            settings.model_dump(),
+            settings.model_dump(exclude={"rules", "constraints"}),
             files,
+            *map(str, conversion.rules.values()),
+            *((at, repr(each)) for at, each in enumerate(conversion.constraints) if each),
             arcs,
             *map(as_brackets, conversion.sentences),
         ]

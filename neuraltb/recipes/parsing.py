@@ -54,7 +54,7 @@ def parsed(
     from neuraltb.parsing.guided import check_labels, consult, parse_guided
 
     parser, *others = (load_parser(each, options[HardwareSettings]) for each in (model, *partners))
-    check_labels(wanted, parser)
+    check_labels(wanted, parser.network.batcher.scheme.categories)
     finder = None if heads is None else load_head_finder(heads, reading["encoding"])
     consensus, part = consult(parser, others, given, weight, dev_trees), shard.of(given)
     trees = parse_guided(parser, given[part], consensus, wanted, finder, function_tags or whole, part.start)

@@ -112,7 +112,7 @@ class Training:
         return replace(parser, finisher=Finisher.trained(target, twins, source, self.job.training.seed))
 
     def conversion(self, sentences: Treebank[Sentence]) -> Conversion:
-        conversion = prepare(sentences, self.options, self.job.scheme)
+        conversion = prepare(sentences, self.options, self.job.scheme, is_first=not self.stages.suffix)
         if self.corpora.pairs and not conversion.may_learn:
             say(f"Only the learned method uses paired sentences, and the method is {conversion.method}.")
         return conversion

@@ -13,12 +13,16 @@ from neuraltb.treebank import Bracket, Sentence, Tree, without_indices
 from neuraltb.treebank.alignment import Alignment, Group
 from neuraltb.treebank.projection import projections
 
+MOST_ALTERNATIVES = 3
+
 
 class Doubt(NamedTuple):
     """Something that the model is not sure of, in words."""
 
     what: str
     confidence: float
+    alternatives: Sequence[tuple[str, float]] = ()
+    """What the model would have in its place, with the probabilities, the likeliest first."""
 
 
 @dataclass(frozen=True)

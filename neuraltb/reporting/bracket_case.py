@@ -9,7 +9,7 @@ from neuraltb.drawing import DOUBTFUL, WRONG, Layer
 from neuraltb.evaluation.alignment import over_words_of
 from neuraltb.evaluation.comparison import surviving
 from neuraltb.evaluation.whole import EmptyErrors, empty_element_errors
-from neuraltb.reporting.base_case import BaseCase, Doubt, word_groups
+from neuraltb.reporting.base_case import MOST_ALTERNATIVES, BaseCase, Doubt, word_groups
 from neuraltb.treebank import Bracket, Node, Tree, category, without_indices
 from neuraltb.treebank.node import EMPTY
 
@@ -50,8 +50,16 @@ class Case(BaseCase):
 
     def described_doubts(self) -> Iterator[Doubt]:
         words = self.tree.words
+        others, shown = sorted(self.tree.prediction.alternatives, key=lambda each: -each[3]), set()
         for number in self.doubts:
-            yield Doubt(self._described(*self.tree.brackets[number]), self.confidences[number])
+            own = self.tree.brackets[number]
+            rivals = [each for each in others if _are_rivals(own, each[:2])][:MOST_ALTERNATIVES]
+            shown.update(rivals)
+            instead = [(self._described(*each[:3]), each[3]) for each in rivals]
+            yield Doubt(self._described(*own), self.confidences[number], instead)
+        for each in others:
+            if each not in shown and 1 - each[3] < DOUBTFUL:
+                yield Doubt(f"no {self._described(*each[:3])}", 1 - each[3])
         for what, node, chance in self.empty_doubts:
             place = f"before: {words[node.start]}" if node.start < len(words) else "at the end"
             yield Doubt(f"{what} {place}", chance)
@@ -133,6 +141,12 @@ class Case(BaseCase):
         missed = {number: WRONG for at in self.errors[1] if (number := numbers[at]) is not None}
         empties = empty_element_errors(self.tree, self.gold).extra if self.empty_errors.missed else {}
         return Layer.of(self.gold, missed, dict.fromkeys(empties, WRONG))
+
+
+def _are_rivals(bracket: Bracket, span: tuple[int, int]) -> bool:
+    """They are on the same words, or they cross."""
+    (start, end), (later_start, later_end) = sorted((bracket[:2], span))
+    return bracket[:2] == span or start < later_start < end < later_end
 
 
 def _scored(tree: Tree, kept: Sequence[bool]) -> dict[int, Bracket]:

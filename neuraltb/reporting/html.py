@@ -102,6 +102,10 @@ def _packed(cases: Sequence[BaseCase]) -> str:
             "where": visible(str(case.source.location or "")),
             "gold": case.gold_drawing().inline_svg() if case.mistakes else "",
             "written": written(case.tree),
+            "doubts": [
+                [[visible(what), round(chance, 2)] for what, chance in [doubt[:2], *doubt.alternatives]]
+                for doubt in case.described_doubts()
+            ],
             "mistakes": [
                 [visible(what), visible(" ".join(case.tree.words[start:end]))]
                 for what, (start, end, _) in case.mistakes

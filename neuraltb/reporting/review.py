@@ -64,6 +64,7 @@ def _notes(case: BaseCase, is_random: bool) -> Iterator[str]:
     yield from (f"source: {line}" for line in drawn.split("\n"))
     for doubt in case.described_doubts():
         yield f"doubtful ({doubt.confidence:.2f}): {doubt.what}"
+        yield from (f"  or ({chance:.2f}): {what}" for what, chance in doubt.alternatives)
 
 
 def written(tree: Sentence) -> str:

@@ -89,7 +89,7 @@ class Options:
         """The keys that only a training reads and that were given outside a config."""
         parts = (TrainingData, ModelSettings, TrainingSettings, LoggingSettings)
         keys = (key for part in parts for key in sorted(self[part].model_fields_set))
-        return [key for key in keys if key not in self.locations and key != "data"]
+        return [key for key in keys if key not in self.locations and key not in ("data", "corrected")]
 
     def __getitem__(self, part: type[P]) -> P:
         return self._parts[part]

@@ -28,7 +28,7 @@ class TrainingData(Part):
     paired: Any = None
     """Some of the target's own sentences in the (first) source's scheme, in any order."""
     corrected: Any = None
-    """Target-scheme trees for some of the (first) source's sentences, as from `review`. They become pairs."""
+    """Target-scheme trees for some of the (first) source's sentences. They replace the model's own."""
     extra: list[tuple[Any, float]] = Field(default_factory=list)
     """PATH or PATH:WEIGHT. More target-scheme trees, whose loss counts WEIGHT times the target's."""
 
@@ -61,7 +61,18 @@ class RunData(Part):
     """The language code of running text."""
 
 
-PATH_KEYS = ("target", "dev", "source", "paired", "corrected", "test", "raw", "label_map", "heads")
+PATH_KEYS: tuple[str, ...] = (
+    "target",
+    "dev",
+    "source",
+    "paired",
+    "corrected",
+    "test",
+    "raw",
+    "label_map",
+    "heads",
+)
+PATH_KEYS += ("rules", "constraints")
 
 
 def from_config(values: dict[str, Any], locations: Mapping[str, Location], folder: Path) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -123,6 +123,10 @@ class ConversionSettings(Part):
     """select: how many parses to pick from."""
     heads: Path | None = None
     """select: a head finder or head table, for the scores that compare dependencies."""
+    rules: Path | None = None
+    """Any method: a file whose lines each give a source label and the target labels that it may become."""
+    constraints: Any = None
+    """Any method: brackets and relations that given sentences must or must not have, as JSON Lines."""
     function_tags: bool = True
     """Write function tags (NP-SBJ) where the target has them."""
     whole: bool = False

@@ -38,10 +38,18 @@ def _bracket_fields(tree: Tree) -> dict[str, Any]:
     brackets = zip(tree.brackets, tree.bracket_confidences, strict=False)
     return (
         {"brackets": [bracket._asdict() | {"confidence": round(value, 4)} for bracket, value in brackets]}
+        | ({"alternatives": _alternative_records(tree)} if tree.prediction.alternatives else {})
         | ({"empty": _empty_records(tree)} if tree.empty_confidences else {})
         | ({"alignment": tree.alignment} if tree.alignment else {})
         | ({"unmet": tree.unmet} if tree.unmet else {})
     )
+
+
+def _alternative_records(tree: Tree) -> list[dict[str, Any]]:
+    return [
+        {"start": start, "end": end, "label": label, "confidence": round(chance, 4)}
+        for start, end, label, chance in tree.prediction.alternatives
+    ]
 
 
 def _empty_records(tree: Tree) -> list[dict[str, Any]]:
@@ -101,6 +109,8 @@ def _with_prediction(tree: Tree, record: dict[str, Any], where: Location) -> Tre
     prediction = _prediction(record)
     if prediction.alignment and len(prediction.alignment) != len(tree.words):
         raise InputError(f"this is not an alignment of the words of the tree at {tree.location}", where)
+    if not all(0 <= start < end <= len(tree.words) for start, end, *_ in prediction.alternatives):
+        raise InputError(f"these are not alternatives for the tree at {tree.location}", where)
     return replace(tree, prediction=prediction)
 
 
@@ -113,6 +123,10 @@ def _prediction(record: dict[str, Any]) -> Prediction:
             for each in record.get("empty", ())
         ),
         alignment=tuple(tuple(map(operator.index, origins)) for origins in record.get("alignment", ())),
+        alternatives=tuple(
+            (int(each["start"]), int(each["end"]), str(each["label"]), _probability(each["confidence"]))
+            for each in record.get("alternatives", ())
+        ),
     )
 
 

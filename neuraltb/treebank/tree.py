@@ -32,6 +32,8 @@ class Prediction(NamedTuple):
     unmet: str | None = None
     empty_confidences: tuple[tuple[float, float | None], ...] = ()
     alignment: tuple[tuple[int, ...], ...] = ()
+    alternatives: tuple[tuple[int, int, str, float], ...] = ()
+    """The likely brackets that the tree lacks: start, end, category and probability."""
 
 
 _NO_PREDICTION = Prediction()

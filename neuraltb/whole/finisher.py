@@ -103,8 +103,18 @@ class Finisher:
                 (empties[e], links[e].confidence if e in links else None) for e in in_order
             ),
             alignment=tuple(map(tuple, origins)),
+            alternatives=tuple(_moved(tree.prediction.alternatives, origins)),
         )
         return replace(tree, **annotation.spans._asdict(), annotation=annotation, prediction=prediction)
+
+
+def _moved(
+    alternatives: Iterable[tuple[int, int, str, float]], origins: Sequence[range]
+) -> Iterator[tuple[int, int, str, float]]:
+    """Onto the new words, each of which goes with the input word in which it begins."""
+    for start, end, label, chance in alternatives:
+        if inside := [at for at, origin in enumerate(origins) if start <= origin.start < end]:
+            yield inside[0], inside[-1] + 1, label, chance
 
 
 def _context(before: Tree) -> list[str]:

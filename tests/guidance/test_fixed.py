@@ -19,7 +19,7 @@ CHAINS = [("X",), ("Y",)]
 def decode(source, scores, penalty=math.inf, boost=3.0, label_map=None):
     guided = FixedGuidance(penalty, boost, label_map or {}, CHAINS)(Scored([source], scores))
     nodes, spans = best_nodes(guided, [len(source.words)]), all_spans(len(source.words))
-    return {spans[at]: CHAINS[chain][0] for at, chain in zip(*nodes, strict=True)}
+    return {spans[at]: CHAINS[chain][0] for at, chain in zip(*nodes[:2], strict=True)}
 
 
 def wishes(length, wanted):

@@ -16,6 +16,8 @@ from neuraltb.treebank.ccg import Step, allows, binary_steps, steps
 BEAMS = (16, 128)  # Symbols kept on each span. If neither finds a derivation, all are kept.
 FORBIDDEN = -1e9  # For the chart, which needs finite scores. It is worse than any step that breaks the rules.
 
+NO_DERIVATION = "no derivation was found"
+
 
 @dataclass(frozen=True)
 class Grammar:
@@ -48,7 +50,7 @@ class Grammar:
             return tree
         first = f"{bad[0][0] or 'a sentence'} from {' and '.join(bad[0][1:])}"
         more = f", nor {len(bad) - 1} more of the steps that join its fragments" if bad[1:] else ""
-        unmet = f"no derivation was found: no rule allows making {first}{more}"
+        unmet = f"{NO_DERIVATION}: no rule allows making {first}{more}"
         return replace(tree, prediction=tree.prediction._replace(unmet=unmet))
 
 

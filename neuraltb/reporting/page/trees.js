@@ -20,8 +20,20 @@ function draw(place, svg) {
   place.dir = place.firstChild.dataset.direction; // So that it scrolls from the sentence's start
 }
 
+// The model's choice, and then its alternatives
+function doubtItem(choices) {
+  const item = document.createElement("li");
+  for (const [what, chance] of choices) {
+    const [row, share, text] = ["div", "b", "span"].map((tag) => document.createElement(tag));
+    [share.textContent, text.textContent] = [`${Math.round(100 * chance)}%`, what];
+    row.append(item.firstChild ? "or " : "", share, " ", text);
+    item.append(row);
+  }
+  return item;
+}
+
 async function card(entry) {
-  const { svg, gold, where, written, mistakes } = await details(entry);
+  const { svg, gold, where, written, doubts, mistakes } = await details(entry);
   const article = document.getElementById("card").content.firstElementChild.cloneNode(true);
   const texts = {
     ".trust": `${list.dataset.trust} ${Math.round(100 * entry.trust)}%`,
@@ -35,6 +47,7 @@ async function card(entry) {
   draw(article.querySelector(".drawing"), svg);
   if (gold) draw(article.querySelector(".gold .drawing"), gold);
   else article.querySelector(".gold").remove();
+  article.querySelector(".doubts").append(...doubts.map(doubtItem));
   for (const [what, words] of mistakes) {
     const [item, name, quote] = ["li", "b", "bdi"].map((tag) => document.createElement(tag));
     [name.textContent, quote.textContent] = [what, words];
