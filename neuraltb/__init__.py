@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from neuraltb.api import (
     convert,
     data,
+    edit,
     evaluate,
     export,
     harvest,
@@ -51,6 +52,7 @@ __all__ = [
     "TreebankDataModule",
     "convert",
     "data",
+    "edit",
     "evaluate",
     "export",
     "harvest",

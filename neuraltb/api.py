@@ -27,12 +27,14 @@ from neuraltb.recipes.shards import Shard
 from neuraltb.settings import (
     ALL_PARTS,
     TRAIN_PARTS,
+    EditorSettings,
     HardwareSettings,
     HarvestSettings,
     Options,
     ReadingSettings,
+    TrainingData,
 )
-from neuraltb.treebank import Tree, Treebank, TreebankLike, read, read_trees, summarise
+from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read, read_trees, summarise
 from neuraltb.treebank.choice import FormatChoice
 
 if TYPE_CHECKING:
@@ -277,6 +279,42 @@ def evaluate(
     100.0
     """
     return evaluate_files(gold, predicted, params, encoding, against, format, whole, subset)
+
+
+def edit(
+    source: TreebankLike,
+    converted: TreebankLike,
+    *,
+    model: Parser | PathName,
+    out: PathName,
+    confidence: PathName | None = None,
+    target: TreebankLike | None = None,
+    config: PathName | None = None,
+    **settings: Any,
+) -> Treebank[Sentence]:
+    """Correct a conversion in the browser. Prints the page's address, and serves it until interrupted.
+
+    Returns the trees that have been accepted.
+
+    Args:
+        source: The treebank that was converted.
+        converted: Its conversion.
+        model: A `Parser`, its folder, or its name on the Hugging Face hub.
+        out: The file of accepted trees, to give as `corrected`. If it exists, the work goes on from it.
+        confidence: The file that `convert --confidence` wrote. Without one, the model works it out.
+        target: Trees in the target's scheme, from which like cases are shown.
+
+    >>> trees = neuraltb.edit("ud.conllu", "converted.mrg", model="my-model/", out="ok.mrg")  # doctest: +SKIP
+    """
+    parts = (EditorSettings, HardwareSettings, ReadingSettings)
+    Options.gather(None, settings, parts)  # Of a training's keys, only the target applies.
+    options = Options.gather(config, settings | {"target": target}, (TrainingData, *parts))
+
+    from neuraltb.editing.job import edit_until_stopped
+
+    return edit_until_stopped(
+        source, converted, model, out, confidence, options, options[TrainingData].target
+    )
 
 
 def run(config: PathName, out: PathName, **settings: Any) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from importlib.metadata import version
 from typing import Any, Literal, get_args, get_origin
 
-from neuraltb.cli import commands, datasets, looking
+from neuraltb.cli import commands, datasets, editing, looking
 from neuraltb.cli.completion import SHELLS, completion
 from neuraltb.cli.launching import SHARED_COMMANDS
 from neuraltb.cli.misspelling import SuggestingParser
@@ -15,6 +15,7 @@ from neuraltb.settings import (
     CONVERT_PARTS,
     TRAIN_PARTS,
     ConversionSettings,
+    EditorSettings,
     HardwareSettings,
     HarvestSettings,
     Part,
@@ -207,6 +208,16 @@ def argument_parser() -> ArgumentParser:
         each.add_argument("--confidence", metavar="FILE", help="what convert --confidence wrote")
         _add_settings(each, [ReadingSettings], without={"skip_bad"})
 
+    edit = command(editing.edit)
+    edit.add_argument("source", metavar="SOURCE", help="the treebank that was converted")
+    edit.add_argument("converted", metavar="CONVERTED", help="its conversion")
+    edit.add_argument("--model", metavar="MODEL", required=True, help="the model that converted it")
+    edit.add_argument("--out", metavar="FILE", required=True, help="gets the accepted trees, for --corrected")
+    edit.add_argument("--confidence", metavar="FILE", help="what convert --confidence wrote")
+    edit.add_argument("--target", metavar="PATH", help="the target's trees, in which to find like cases")
+    edit.add_argument("--config", metavar="FILE", help=_CONFIG_HELP)
+    _add_settings(edit, [EditorSettings, HardwareSettings, ReadingSettings], without={"workers", "skip_bad"})
+
     data = command(datasets.data)
     data.add_argument("name", metavar="NAME", nargs="?", help="the dataset; leave it out for the list")
     data.add_argument("--out", metavar="FOLDER", help="gets the folder NAME")
@@ -246,6 +257,7 @@ _USAGES = {
     "show": "PATH [CONVERTED]",
     "report": "SOURCE CONVERTED --out FILE.html",
     "review": "SOURCE CONVERTED --out FILE",
+    "edit": "SOURCE CONVERTED --model MODEL --out FILE",
     "data": "[NAME --out FOLDER]",
     "completion": "bash|zsh|tcsh",
 }

@@ -4,6 +4,7 @@ from neuraltb.settings.checking import ALL_PARTS, CONVERT_PARTS, TRAIN_PARTS, Op
 from neuraltb.settings.data import RunData, TrainingData
 from neuraltb.settings.parts import (
     ConversionSettings,
+    EditorSettings,
     HardwareSettings,
     HarvestSettings,
     LoggingSettings,
@@ -20,6 +21,7 @@ __all__ = [
     "CONVERT_PARTS",
     "TRAIN_PARTS",
     "ConversionSettings",
+    "EditorSettings",
     "HardwareSettings",
     "HarvestSettings",
     "LoggingSettings",

@@ -13,6 +13,7 @@ from neuraltb.settings.config import read_config
 from neuraltb.settings.data import RunData, TrainingData, from_config, locate
 from neuraltb.settings.parts import (
     ConversionSettings,
+    EditorSettings,
     HardwareSettings,
     LoggingSettings,
     ModelSettings,
@@ -83,7 +84,8 @@ class Options:
             where = None if "data" in given else locations["data"]
             raise InputError(f"there is no data folder {folder}; name yours with --data", where)
         values = from_config(values, locations, expanded(folder))
-        return cls(values | given, ALL_PARTS, {key: at for key, at in locations.items() if key not in given})
+        locations = {key: at for key, at in locations.items() if key not in given}
+        return cls(values | given, (*ALL_PARTS, EditorSettings), locations)
 
     def given_for_training(self) -> list[str]:
         """The keys that only a training reads and that were given outside a config."""

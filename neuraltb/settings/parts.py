@@ -91,6 +91,15 @@ class HarvestSettings(Part):
     """The most words in a harvested sentence. Longer ones are often lists, or several run together."""
 
 
+class EditorSettings(Part):
+    """How `edit` serves its page."""
+
+    port: int = Field(default=0, ge=0, le=65535)
+    """The port on 127.0.0.1, or 0 for any free one."""
+    browser: bool = True
+    """Open the page in a browser."""
+
+
 class RetrainingSettings(Part):
     """How `run` retrains."""
 

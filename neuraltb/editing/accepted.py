@@ -1,0 +1,136 @@
+"""The file of accepted trees, which `--corrected` reads."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from neuraltb.editing.pairs import Pairs
+from neuraltb.errors import InputError, Location
+from neuraltb.files import atomic_file, read_text
+from neuraltb.treebank import Sentence, read
+from neuraltb.treebank.formats.table import FORMATS
+from neuraltb.treebank.reading import read_string
+from neuraltb.treebank.tree import preview
+from neuraltb.treebank.writing import spelled
+
+
+def hidden_beside(path: Path, ending: str) -> Path:
+    """Readers of a folder pass over hidden files, so a folder of corrections can still be given whole."""
+    return path.with_name(f".{path.name}.{ending}")
+
+
+@contextmanager
+def sole_editor(path: Path) -> Iterator[None]:
+    """The system frees the lock however the process ends."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(hidden_beside(path, "lock"), timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        cause = "another editor is working on this file: use its page, stop it, or give another --out"
+        raise InputError(cause, Location(str(path))) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class Accepted:
+    """The trees stand in the source's order. What another program writes into the file is kept."""
+
+    def __init__(self, path: Path, pairs: Pairs, encoding: str | None = None) -> None:
+        self.path, self.pairs, self.encoding = path, pairs, encoding
+        margins = pairs.trees[0].margins
+        self.format = FORMATS[
+            margins.format if margins else "conllu" if hasattr(pairs.trees[0], "heads") else "brackets"
+        ]
+        self.trees: dict[int, Sentence] = {}
+        self._texts: dict[int, str] = {}
+        self._seen: tuple[int, ...] | None = None
+        self.refresh()
+
+    def refresh(self) -> set[int]:
+        """Read the file again if it has changed, and give the sentences whose trees differ."""
+        if (stamp := self._stamp()) == self._seen:
+            return set()
+        trees = self._read() if stamp else {}
+        changed = {n for n in {*trees, *self.trees} if trees.get(n) != self.trees.get(n)}
+        self.trees, self._texts, self._seen = trees, {}, stamp
+        return changed
+
+    def save(self, changes: dict[int, Sentence | None]) -> None:
+        """When this returns, the trees are on disk. None takes a tree out."""
+        texts = {number: self._checked(number, tree) for number, tree in changes.items() if tree is not None}
+        trees = {n: tree for n, tree in sorted((self.trees | changes).items()) if tree is not None}
+        texts = self._texts | texts
+        with atomic_file(self.path) as stream:
+            if self.format.frame:
+                stream.writelines(spelled(list(trees.values()), self.format.name, comments=True))
+            else:
+                texts |= {
+                    number: self._spelled(tree) for number, tree in trees.items() if number not in texts
+                }
+                stream.writelines(texts[number] for number in trees)
+            if self._stamp() != self._seen:
+                raise InputError(
+                    "another program has just changed this file: try again", Location(str(self.path))
+                )
+        self.trees, self._texts, self._seen, self.encoding = trees, texts, self._stamp(), None
+        with suppress(OSError):  # Not every system can sync a folder, which makes the new name last.
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+    def _spelled(self, tree: Sentence) -> str:
+        return "".join(spelled([tree], self.format.name, comments=True))
+
+    def _checked(self, number: int, tree: Sentence) -> str:
+        """Spell a tree, unless it would not be read back as it is."""
+        text = self._spelled(tree)
+        [back] = read_string(text, f"sentence {number + 1}", self.format.name)
+        if self.pairs.number_of(back) != number:
+            raise InputError(
+                "The words no longer spell this sentence, so --corrected could not place the tree."
+            )
+        if replace(back, **({"root": tree.root} if hasattr(tree, "root") else {})) != tree:  # type: ignore[arg-type]
+            raise InputError(f"The format {self.format.shown_name} cannot hold this tree as it is.")
+        return text
+
+    def _stamp(self) -> tuple[int, ...] | None:
+        try:
+            status = self.path.stat()
+        except FileNotFoundError:
+            return None
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+    def _read(self) -> dict[int, Sentence]:
+        found: dict[int, Sentence] = {}
+        if not read_text(self.path, self.encoding).strip():
+            return found
+        for tree in self._in_file():
+            number = self.pairs.number_of(tree)
+            if number is None:
+                cause = (
+                    f"no source sentence has these words ({preview(tree.words)}): is it for another treebank?"
+                )
+                raise InputError(cause, tree.location)
+            if number in found and found[number] != tree:
+                cause = f"this sentence has another tree at {found[number].location}: delete one of them"
+                raise InputError(cause, tree.location)
+            found[number] = tree
+        return found
+
+    def _in_file(self) -> list[Sentence]:
+        """A few trees may not show their dialect, so that of the conversion is taken if they fit it."""
+        trees = list(read(self.path, encoding=self.encoding, format=self.format.name))
+        if type(trees[0]) is not type(self.pairs.trees[0]):
+            raise InputError(
+                "these trees are not of the kind of the converted ones", Location(str(self.path))
+            )
+        return trees

@@ -1,0 +1,55 @@
+"""The labels that the target has, against which a person's are checked."""
+
+import textwrap
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from neuraltb.drawing import visible
+from neuraltb.editing.commands import UnknownLabel
+from neuraltb.errors import InputError
+from neuraltb.treebank.labels import category, functions
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """The target's labels, and what kind of trees are being edited.
+
+    Attributes:
+        labels: Those of phrases, with their function tags; or the relations.
+        roles: The functions that words have beside their tags.
+        empties: Nodes with no words, as `silent.spelled` writes them.
+        ties: For each empty element, where its index stands.
+    """
+
+    labels: Sequence[str]
+    tags: Sequence[str]
+    roles: Sequence[str] = ()
+    empties: Sequence[str] = ()
+    ties: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    is_whole: bool = False
+    has_function_tags: bool = True
+    has_crossing_branches: bool = False
+
+    def check_label(self, label: str, force: bool) -> None:
+        """A known category may have known function tags in a new combination."""
+        check(category(label), {category(each) for each in self.labels}, "label", force, label)
+        known = {function for each in self.labels for function in functions(each)}
+        for function in functions(label):
+            check(function, known, "function tag", force)
+
+
+def check(name: str, known: Collection[str], what: str, force: bool, whole: str | None = None) -> None:
+    whole = name if whole is None else whole
+    if whole.split() != [whole] or visible(whole) != whole:
+        raise InputError(f"A {what} cannot be empty, nor hold a space or a control character.")
+    if name not in known and not force:
+        by_capitals = {each.upper(): each for each in sorted(known)}
+        near = [by_capitals[each] for each in get_close_matches(name.upper(), by_capitals, 1, 0.4)]
+        hint = f" The nearest is {near[0]}." if near else ""
+        raise UnknownLabel(f"The target never has the {what} {name}.{hint}")
+
+
+def quoted(words: Sequence[str]) -> str:
+    text = " ".join(words if len(words) <= 6 else [*words[:3], "…", *words[-2:]])
+    return f"“\u2068{textwrap.shorten(text, 80, placeholder='…')}\u2069”"  # Set apart, if it is right to left
