@@ -200,7 +200,7 @@ def parse(
     settings |= {"raw": raw, "language": language, "function_tags": function_tags}
     settings |= {"partner": partner, "dev": dev, "constraints": constraints, "heads": heads}
     stream = parsed(sentences, model, Shard(), whole=whole, **settings)
-    return Treebank(stream.trees, layout=stream.layout if whole else None)
+    return Treebank(stream.trees, layout=stream.layout if stream.is_whole else None)
 
 
 def harvest(
@@ -230,6 +230,8 @@ def harvest(
     reading = options[ReadingSettings]
     known = read_facts(facts, language, reading.encoding)
     finder, parser = load_head_finder(heads, reading.encoding), load_parser(model, options[HardwareSettings])
+    if parser.writes_dependencies:
+        raise InputError("harvesting needs a model that writes brackets, and this one writes dependencies")
     sentences = read_pages(pages, language, reading.encoding, reading.skip_bad)
 
     from neuraltb.harvesting.harvest import harvest_trees

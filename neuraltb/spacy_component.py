@@ -29,6 +29,8 @@ Nodes are plain data in `doc.user_data`, so they are saved with the document and
 class Component:
     def __init__(self, model: str, device: str) -> None:
         self.parser = load(model, device=device)
+        if self.parser.writes_dependencies:
+            raise InputError("this component gives constituents, and the model writes dependencies")
         _add_attributes()
 
     def __call__(self, doc: Doc) -> Doc:

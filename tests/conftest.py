@@ -48,3 +48,13 @@ def encoder(tmp_path_factory):
     from tests.tiny import make_encoder
 
     return make_encoder(tmp_path_factory.mktemp("encoder"))
+
+
+@pytest.fixture(scope="session")
+def arc_model():
+    """A model whose target is the sample's dependencies, and whose source is its brackets."""
+    import neuraltb
+    from tests.tiny import PAIRED, QUICK, TARGET
+
+    better = QUICK | {"width": 32, "epochs": 12, "learning_rate": 0.01}
+    return neuraltb.train(PAIRED[10:], paired=TARGET, **better)

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import textwrap
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from neuraltb.drawing import visible
 from neuraltb.errors import InputError, Location
 from neuraltb.evaluation import Difference
 from neuraltb.files import check_output, expanded
+from neuraltb.files.run_folder import CONVERTED
 from neuraltb.harvesting.funnel import funnel_text
 from neuraltb.model.storage.manifest import check_model_output
 from neuraltb.recipes.converting import TreeStream, converted
@@ -20,7 +22,8 @@ from neuraltb.recipes.corpora import input_paths
 from neuraltb.recipes.parsing import parsed
 from neuraltb.recipes.shards import Shard
 from neuraltb.settings import ALL_PARTS, Options
-from neuraltb.treebank import read_trees
+from neuraltb.treebank import read
+from neuraltb.treebank.writing import spelled
 
 
 def run(config: str, out: str | None = None, **settings: Any) -> None:
@@ -31,17 +34,23 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
         return
     if config == "demo":
         print_result(_DEMO_NOTE)
+    has_arcs = "las" in results["baseline"]
+    measure, name = "las" if has_arcs else "f1", CONVERTED[has_arcs]
     verdict = Difference(**results["gain"]) if results["kept_iteration"] else _BASELINE_KEPT
     print_result(
-        f"Parser F1 on the {results['scored_on']} trees: {results['baseline']['f1']:.2f} before, "
-        f"{results['retrained']['f1']:.2f} after retraining.\n{verdict}\n"
-        f"{folder} holds converted.mrg, model/, results.json and report.html."
+        f"Parser {measure.upper()} on the {results['scored_on']} trees: "
+        f"{results['baseline'][measure]:.2f} before, "
+        f"{results['retrained'][measure]:.2f} after retraining.\n{verdict}\n"
+        f"{folder} holds {name}, model/, results.json and report.html."
     )
     if results["sources"]:
-        trees, model = read_trees(folder / "converted.mrg"), shlex.quote(str(folder / "model"))
+        trees, model = read(folder / name), shlex.quote(str(folder / "model"))
         sentence = _DEMO_SENTENCE if config == "demo" else " ".join(trees[0].words)
+        first = textwrap.indent(
+            "".join(spelled(trees[:1], "conllu")).strip() if has_arcs else str(trees[0]), "  "
+        )
         print_result(
-            f"\nThe first of {len(trees):,} converted trees:\n  {trees[0]}\n\n"
+            f"\nThe first of {len(trees):,} converted trees:\n{first}\n\n"
             f"Next, try:\n  echo {shlex.quote(sentence)} | neuraltb parse - --model {model} --out -"
         )
 
@@ -105,7 +114,7 @@ def parse(
     part = Shard.parse(shard)
     others = [*settings.get("partner", ()), *map(settings.get, ("dev", "constraints", "heads"))]
     check_tree_outputs(out, confidence, [sentences, model, *others], part)
-    write_trees(parsed(sentences, model, part, **settings), sentences, out, confidence, comments)
+    write_trees(parsed(sentences, model, part, out, **settings), sentences, out, confidence, comments)
 
 
 def evaluate(gold: str, predicted: str, as_json: bool = False, **settings: Any) -> None:

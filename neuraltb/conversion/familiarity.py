@@ -34,24 +34,33 @@ def doubt(parser: Parser, sources: Sequence[Sentence]) -> str | None:
         next(ensemble.examples([sources[at]], *neighbours(sources, at, at + 1)))
         for at in evenly_spaced(range(len(sources)), SAMPLE_SENTENCES)
     ]
-    profile = parser.converter.source
-    if profile.trees < FEWEST_TO_LEARN_FROM:
-        return f"the model saw only {profile.trees} source trees"
-    known = set(profile.patterns)
-    novel = [pattern not in known for each in sample if each.source for pattern in _patterns(each.source)]
-    novelty = sum(novel) / max(len(novel), 1)
-    if novelty > MOST_NOVELTY + profile.expected_novelty + _noise(len(novel)):
-        return f"the model learned another source scheme ({novelty:.0%} of these attachments are new to it)"
+    if reason := novelty_doubt(parser.converter.source, [each.source for each in sample if each.source]):
+        return reason
 
     # Familiar labels may still mean something else. The plain parser knows how far it expects to agree with
     # the truth, and a good conversion stands in for the truth.
     parsed, converted = parser.predict(sample, False, "Checking"), ensemble.convert(sample, "Checking")
     counts = Counts.total(count_brackets(*pair, frozenset()) for pair in zip(parsed, converted, strict=True))
     expected = 100 * sum((tree.confidence or 0) * len(tree.brackets) for tree in parsed) / max(counts.gold, 1)
-    if counts.f1 < expected * (1 - MOST_SHORTFALL - _noise(counts.gold)):
+    return shortfall_doubt(counts.f1, expected, counts.gold, "F1")
+
+
+def novelty_doubt(profile: SourceProfile, sample: Sequence[Tree]) -> str | None:
+    if profile.trees < FEWEST_TO_LEARN_FROM:
+        return f"the model saw only {profile.trees} source trees"
+    known = set(profile.patterns)
+    novel = [pattern not in known for each in sample for pattern in _patterns(each)]
+    novelty = sum(novel) / max(len(novel), 1)
+    if novelty > MOST_NOVELTY + profile.expected_novelty + _noise(len(novel)):
+        return f"the model learned another source scheme ({novelty:.0%} of these attachments are new to it)"
+    return None
+
+
+def shortfall_doubt(agreement: float, expected: float, count: int, measure: str) -> str | None:
+    if agreement < expected * (1 - MOST_SHORTFALL - _noise(count)):
         return (
             f"the model seems to misread this source (its conversions agree with its plain parses at "
-            f"{counts.f1:.0f} F1, where about {expected:.0f} is normal)"
+            f"{agreement:.0f} {measure}, where about {expected:.0f} is normal)"
         )
     return None
 

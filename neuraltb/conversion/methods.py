@@ -94,9 +94,12 @@ class Conversion:
             )
         if not parser.reads_source:
             return "informed", "the model was not trained to read source trees (see train --source)"
-        if reason := doubt(parser, self.sentences):
+        if reason := self._doubt(parser):
             return "informed", reason
         return "learned", "the model reads source trees, and knows this scheme"
+
+    def _doubt(self, parser: Parser) -> str | None:
+        return doubt(parser, self.sentences)
 
 
 def prepare(
@@ -104,6 +107,10 @@ def prepare(
 ) -> Conversion:
     """Check all that can be checked before a parser is trained. Only the first source has constraints."""
     settings, encoding = options[ConversionSettings], options[ReadingSettings].encoding
+    if target.has_dependencies:
+        from neuraltb.conversion.arc_methods import ArcConversion  # It is a subclass.
+
+        return ArcConversion.of(sentences, settings)
     method: str = settings.method
     constraints = given_constraints(sentences, options) if is_first else []
     check_labels(constraints, target.categories)

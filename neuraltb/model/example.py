@@ -1,10 +1,10 @@
 """One sentence on its way to the network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from neuraltb.treebank import Sentence, Tree
+from neuraltb.treebank import DependencyTree, Sentence, Tree
 
 
 class Morphology(NamedTuple):
@@ -33,6 +33,7 @@ class Example(NamedTuple):
         weight: How much its loss counts.
         guide: Its source tree, for the decoder only.
         details: What else its source says.
+        arcs: Its true tree in place of `gold`, where the target is dependencies.
     """
 
     words: Sequence[str]
@@ -41,6 +42,13 @@ class Example(NamedTuple):
     weight: float = 1.0
     guide: Sentence | None = None
     details: Details = Details()
+    arcs: DependencyTree | None = None
+
+    @classmethod
+    def of(cls, truth: Sentence, weight: float = 1.0) -> "Example":
+        if isinstance(truth, Tree):
+            return cls(truth.words, gold=truth, weight=weight)
+        return cls(truth.words, weight=weight, arcs=truth)
 
     def source_words(self) -> Iterator[tuple[str, str, Morphology]]:
         """Each word, with the tag and the morphology that its source gives it."""
@@ -51,3 +59,8 @@ class Example(NamedTuple):
     def reversed(self) -> "Example":
         """The same pair in the other direction: its true tree is read, and its source is to be predicted."""
         return Example(self.words, source=self.gold, gold=self.source, weight=self.weight)
+
+
+def truths(examples: Iterable[Example]) -> list[Any]:
+    """The true trees, which are all brackets or all dependencies."""
+    return [tree for example in examples if (tree := example.gold or example.arcs)]

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import tee
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, ClassVar, TypeVar
 
+from neuraltb.arcs.converter import UNCONVENTIONAL
 from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.files import atomic_folder
@@ -37,13 +38,22 @@ class Parser(Predictor):
     finisher: Finisher | None = None
     """Makes trees whole. Models in format 1 have none, nor have rough ones."""
 
+    read_converter: ClassVar[Callable[..., Any]] = Converter.load
+    read_finisher: ClassVar[Callable[..., Any]] = staticmethod(read_finisher)
+    write_finisher: ClassVar[Callable[..., Any]] = staticmethod(write_finisher)
+
     @classmethod
     def load(cls, folder: Path, hardware: Hardware) -> "Parser":
+        from neuraltb.model.dependency_parser import class_for  # It is a subclass.
+
         with opened_model(folder, "parser") as manifest:
             network, record = read_network(folder, manifest), manifest["record"]
-            converter = Converter.load(folder / CONVERTER, hardware) if manifest["has_converter"] else None
-            finisher = read_finisher(folder / FINISHER) if manifest.get("has_finisher") else None
-        return cls(network.to(hardware.device), hardware, record, converter, finisher)
+            kind = class_for(network.batcher.scheme)
+            converter = (
+                kind.read_converter(folder / CONVERTER, hardware) if manifest["has_converter"] else None
+            )
+            finisher = kind.read_finisher(folder / FINISHER) if manifest.get("has_finisher") else None
+        return kind(network.to(hardware.device), hardware, record, converter, finisher)
 
     def __repr__(self) -> str:
         kind = "reads source trees" if self.reads_source else "reads text"
@@ -53,6 +63,11 @@ class Parser(Predictor):
     def reads_source(self) -> bool:
         """Whether it was trained to convert: with a source treebank, or with pairs."""
         return self.converter is not None
+
+    @property
+    def writes_dependencies(self) -> bool:
+        """Whether its target is dependencies. Its trees are then each a `DependencyTree`."""
+        return self.network.batcher.scheme.has_dependencies
 
     @property
     def layout(self) -> Layout:
@@ -116,10 +131,11 @@ class Parser(Predictor):
                 has_finisher=bool(self.finisher),
             )
             if self.finisher is not None:
-                write_finisher(draft / FINISHER, self.finisher)
+                type(self).write_finisher(draft / FINISHER, self.finisher)
             if self.converter is not None:
                 self.converter.write(draft / CONVERTER)
-            write_card(draft, self.network.settings.model_dump(), self.record, self.reads_source)
+            settings = self.network.settings.model_dump()
+            write_card(draft, settings, self.record, self.reads_source, self.writes_dependencies)
 
 
 def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
@@ -134,7 +150,7 @@ def with_identities(trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) ->
 
 
 def _tell_unmet(tree: Tree) -> None:
-    if tree.unmet and tree.unmet.startswith(NO_DERIVATION):
+    if tree.unmet and tree.unmet.startswith((NO_DERIVATION, UNCONVENTIONAL)):
         say(f"{tree.location or preview(tree.words)}: {tree.unmet}.")
 
 

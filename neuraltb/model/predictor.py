@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import torch
 
@@ -13,8 +13,7 @@ from neuraltb.console import progress
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.int8.layers import int8_twin
-from neuraltb.model.network.batch import batches_by_length
-from neuraltb.model.network.lstm_network import LSTMNetwork
+from neuraltb.model.network.batch import Batch, batches_by_length
 from neuraltb.model.network.span_network import SpanNetwork
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.model.runtime.memory import in_parts_that_fit
@@ -36,17 +35,23 @@ class Predictor:
     record: dict[str, Any] = field(default_factory=dict)
     """How it was trained, for the model card and the reports."""
 
+    blank: ClassVar[Any] = Tree((), (), ())
+    """The tree of a sentence with no words."""
+
     def forest(self, examples: Sequence[Example]) -> Forest:
         """Score one batch."""
+        return self._scored(examples, Forest.of)
+
+    def _scored(self, examples: Sequence[Example], score: Callable[[Any, Batch], Result]) -> Result:
         network = self._parsing_network()
         batch = network.batcher(examples).to(self.hardware.device)
         with torch.no_grad(), self.hardware.autocast() if network is self.network else nullcontext():
-            return Forest.of(network, batch)
+            return score(network, batch)
 
     def _parsing_network(self) -> SpanNetwork:
         network = self.network.eval() if self.network.training else self.network
         width = network.encoder.width if network.encoder else 0
-        if isinstance(network, LSTMNetwork) and width <= self.hardware.widest_int8:
+        if network.batcher.tree_inputs is None and width <= self.hardware.widest_int8:
             return int8_twin(network)
         return network
 
@@ -66,7 +71,7 @@ class Predictor:
         """
         done = 0
         for chunk in chunks(examples, CHUNK_BATCHES * self.hardware.parsing_tokens):
-            trees, own = [Tree((), (), ())] * len(chunk), list[tuple[int, Tree]]()
+            trees, own = [self.blank] * len(chunk), list[tuple[int, Tree]]()
             batches = self._batches(chunk)[team.rank :: team.size]
             with progress(description, count, done) as advance:  # It is gone while trees are printed.
                 for numbers, found in self._worked(chunk, batches, decoder):

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import torch
 from torch import Tensor
 
-from neuraltb.treebank import Tree, ccg
+from neuraltb.arcs.conventions import Conventions
+from neuraltb.arcs.forest import Labels
+from neuraltb.treebank import DependencyTree, Tree, ccg
 from neuraltb.treebank.labels import category, plain_tag, without_indices
 
 Chain = tuple[str, ...]
@@ -31,6 +33,7 @@ class Scheme:
         binary: No node of the target has over two children, as in CCG, so no predicted node should.
         format: The format that the target was read in.
         ccg_steps: If the target is CCG, its steps. Trees then keep to these and to the combinators.
+        conventions: If the target is dependencies, what it never does. `labels` are then its relations.
     """
 
     chains: tuple[Chain, ...] = ()
@@ -41,9 +44,13 @@ class Scheme:
     binary: bool = False
     format: str = "brackets"
     ccg_steps: tuple[ccg.Step, ...] = ()
+    conventions: Conventions | None = None
 
     @classmethod
-    def of(cls, target: Sequence[Tree]) -> "Scheme":
+    def of(cls, target: Sequence[Any]) -> "Scheme":
+        """`target` is all brackets or all dependencies."""
+        if isinstance(target[0], DependencyTree):
+            return cls(format="conllu", conventions=Conventions.of(target)).extended(target)
         [(root, _)] = Counter(tree.root for tree in target).most_common(1)
         escapes = "".join(sorted({character for tree in target for character in tree.escapes}))
         phrases = [tree for tree in target if len(tree.words) > 1]
@@ -56,8 +63,12 @@ class Scheme:
         steps = ccg.steps_of_target(target)
         return cls(root=root, escapes=escapes, binary=binary, format=format, ccg_steps=steps).extended(target)
 
-    def extended(self, trees: Sequence[Tree]) -> "Scheme":
+    def extended(self, trees: Sequence[Any]) -> "Scheme":
         """Add the labels of `trees` after the known ones, which keep their numbers."""
+        if self.has_dependencies:
+            relations = _appended(self.labels, (name for tree in trees for name in tree.relations))
+            tags = _appended(self.tags, (tag for tree in trees for tag in tree.tags))
+            return replace(self, labels=relations, tags=tags)
         return replace(
             self,
             chains=_appended(
@@ -68,6 +79,20 @@ class Scheme:
             ),
             tags=_appended(self.tags, (plain_tag(tag) for tree in trees for tag in tree.tags)),
         )
+
+    @property
+    def has_dependencies(self) -> bool:
+        return self.conventions is not None
+
+    @property
+    def measure(self) -> str:
+        """What its parsers are scored by."""
+        return "LAS" if self.has_dependencies else "F1"
+
+    @cached_property
+    def arc_labels(self) -> Labels:
+        assert self.conventions is not None
+        return Labels(self.labels, self.tags, self.conventions)
 
     @cached_property
     def categories(self) -> frozenset[str]:

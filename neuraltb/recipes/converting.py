@@ -15,6 +15,7 @@ from neuraltb.recipes.inventory import Inventory, tell_unknown
 from neuraltb.recipes.keeping import place_for_model
 from neuraltb.recipes.loading import load_parser
 from neuraltb.recipes.shards import Shard
+from neuraltb.recipes.targets import check_kind, check_output_kind
 from neuraltb.settings import (
     ALL_PARTS,
     CONVERT_PARTS,
@@ -28,6 +29,7 @@ from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read
 from neuraltb.treebank.reading import each_tree
 from neuraltb.treebank.spool import Spool
 from neuraltb.treebank.tree import without_function_tags
+from neuraltb.treebank.universal import without_subtypes
 from neuraltb.treebank.writing import Layout
 
 
@@ -88,6 +90,7 @@ def converted(
         folder = team.by_leader(lambda: place_for_model(save_model, beside, inputs))
         treebank = read(source, **reading)
         corpora = load_corpora(options, source=treebank)
+        check_output_kind(beside, corpora.has_dependencies)
         sentences, corrected = treebank, corpora.corrected
 
         from neuraltb.recipes import forecast
@@ -121,13 +124,17 @@ def converted(
         from neuraltb.conversion.methods import prepare
 
         parser = load_parser(model, options[HardwareSettings])
+        check_output_kind(beside, parser.writes_dependencies)
+        check_kind(corrected, parser.writes_dependencies, "corrected")
         tell_unknown(corrected, Inventory.of_model(parser))
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
         method, _ = conversion.choose(parser)
     part = shard.of(sentences)
     trees = conversion.by(method, parser, part)
     trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings], part.start)
-    return TreeStream(part.start, trees, parser, options[ConversionSettings].whole)
+    return TreeStream(
+        part.start, trees, parser, options[ConversionSettings].whole or parser.writes_dependencies
+    )
 
 
 def as_asked(
@@ -138,8 +145,9 @@ def as_asked(
     settings: ConversionSettings,
     first: int = 0,
 ) -> Iterator[Tree]:
-    """Make converted trees whole if that is asked for, and put the corrected ones in their places."""
-    if settings.whole:
+    """Make converted trees whole, as dependencies always are, and put the corrected ones in their places."""
+    if settings.whole or parser.writes_dependencies:
         trees = parser.whole(trees, inputs)
     trees = with_corrections(trees, corrected, settings.whole, first)
-    return trees if settings.function_tags else map(without_function_tags, trees)
+    plain: Any = without_subtypes if parser.writes_dependencies else without_function_tags
+    return trees if settings.function_tags else map(plain, trees)

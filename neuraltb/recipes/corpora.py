@@ -12,6 +12,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.model.example import Details, Example
 from neuraltb.recipes.corrections import corrected_pairs
 from neuraltb.recipes.inventory import Inventory, tell_unknown
+from neuraltb.recipes.targets import has_dependencies, read_like, read_target
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
 from neuraltb.treebank import (
     Sentence,
@@ -20,7 +21,6 @@ from neuraltb.treebank import (
     Treebank,
     as_brackets,
     read,
-    read_trees,
     sentence_key,
     text_key,
 )
@@ -45,13 +45,17 @@ class Corpora:
     """The number of sentences in each corpus, for the model card."""
 
     @property
+    def has_dependencies(self) -> bool:
+        return self.target[0].arcs is not None
+
+    @property
     def pairs(self) -> list[Example]:
         return [example for example in self.target if example.source is not None]
 
 
 def load_corpora(
     options: Options,
-    test: Sequence[Tree] = (),
+    test: Sequence[Sentence] = (),
     more_sources: bool = False,
     source: Treebank[Sentence] | None = None,
 ) -> Corpora:
@@ -65,22 +69,22 @@ def load_corpora(
             raise InputError("only `run` takes several sources", options.locations.get("source"))
         say(f"The {len(data.sources)} sources are read as one treebank. Only `run` takes several schemes.")
         first = data.sources
-    target = _with_words(read_trees(data.target, **reading))
-    dev = None if data.dev is None else _with_words(read_trees(data.dev, **reading))
+    target = _with_words(read_target(data.target, **reading))
+
+    def read_alike(trees: Any) -> Treebank[Any]:
+        return read_like(has_dependencies(target), trees, **reading)
+
+    dev = None if data.dev is None else _with_words(read_alike(data.dev))
     source = source if first is None else read(first, **reading)
-    extra = [(_with_words(read_trees(path, **reading)), weight) for path, weight in data.extra]
+    extra = [(_with_words(read_alike(path)), weight) for path, weight in data.extra]
 
     trees = [*target, *(dev or ())]
     twins: Sequence[Sentence | None] = [None] * len(trees)
     if data.paired is not None:
         twins = align_pairs(trees, read(data.paired, **reading))
     examples = [
-        Example(
-            tree.words,
-            as_brackets(twin) if twin else None,
-            tree,
-            guide=twin,
-            details=Details(context=context),
+        Example.of(tree)._replace(
+            source=as_brackets(twin) if twin else None, guide=twin, details=Details(context=context)
         )
         for tree, twin, context in zip(trees, twins, contexts(tree.words for tree in trees), strict=True)
     ]
@@ -90,13 +94,11 @@ def load_corpora(
     if data.paired is not None and not any(example.source for example in train):
         raise InputError("only development trees are paired, so there is no pair to learn from")
 
-    held_out = frozenset(
-        text_key(sentence.words) for sentence in (*(e.gold for e in checks if e.gold), *test)
-    )
+    held_out = frozenset(text_key(sentence.words) for sentence in (*checks, *test))
     if seen := sum(text_key(example.words) in held_out for example in train):
         say(f"Note that {seen:,} target trees, which are trained on, are also dev or test sentences.")
     weighted = [
-        Example(tree.words, None, tree, weight)
+        Example.of(tree, weight)
         for treebank, weight in extra
         if weight > 0
         for tree in trainable(treebank, held_out, treebank.name)
@@ -106,7 +108,7 @@ def load_corpora(
         _titled(f"extra, at weight {weight:g}", each): len(each) for each, weight in extra if weight > 0
     }
     sizes |= {_titled("source", source): len(source)} if source else {}
-    corrected = Treebank[Tree]() if data.corrected is None else read_trees(data.corrected, **reading)
+    corrected = Treebank[Tree]() if data.corrected is None else read_alike(data.corrected)
     if corrected:
         if source is None:
             raise InputError("corrected trees are paired with the source's sentences: give --source too")

@@ -3,15 +3,18 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any, cast
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.evaluation.subset import reviewed_place
 from neuraltb.model.example import Example
+from neuraltb.recipes.targets import read_target
 from neuraltb.settings import Options, ReadingSettings, TrainingData
-from neuraltb.treebank import Sentence, Tree, as_brackets, read_trees, sentence_key
+from neuraltb.treebank import DependencyTree, Sentence, Tree, as_brackets, sentence_key
 from neuraltb.treebank.alignment import Alignment, letters
 from neuraltb.treebank.tree import Prediction, preview
+from neuraltb.treebank.universal import is_text, text_of
 
 
 class Corrections:
@@ -49,7 +52,7 @@ def read_corrections(options: Options, source: Sequence[Sentence]) -> list[Tree]
     """For a model that is trained already. A config's may be those of another source, and are let pass."""
     if (given := options[TrainingData].corrected) is None:
         return []
-    corrected = read_trees(given, **options[ReadingSettings].keywords)
+    corrected = read_target(given, **options[ReadingSettings].keywords)
     if "corrected" not in options.locations:
         matched_places(corrected, source)
         return list(corrected)
@@ -72,9 +75,14 @@ def matched_places(corrected: Sequence[Tree], source: Sequence[Sentence]) -> lis
 def corrected_pairs(corrected: Sequence[Tree], source: Sequence[Sentence]) -> list[Example]:
     twins = (source[place] for place in matched_places(corrected, source))
     return [
-        Example(tree.words, as_brackets(twin), tree, guide=twin)
+        Example.of(tree)._replace(source=as_brackets(twin), guide=twin)
         for tree, twin in zip(corrected, twins, strict=True)
     ]
+
+
+def _with_text(tree: Sentence, fix: DependencyTree) -> tuple[str, ...]:
+    """The sentence's own comments, with the text of the corrected words."""
+    return tuple(f"text = {text_of(fix.rows())}" if is_text(each) else each for each in tree.comments)
 
 
 def with_corrections(
@@ -86,7 +94,13 @@ def with_corrections(
     """
     corrections = Corrections(corrected)
     for place, tree in enumerate(trees, first):
-        if fix := corrections.for_sentence(tree, place):
+        fix: Any = corrections.for_sentence(tree, place)
+        if isinstance(fix, DependencyTree):
+            trusted = replace(fix, arc_confidences=(1.0,) * len(fix.words))
+            tree = cast(
+                Any, replace(trusted, id=tree.id, comments=_with_text(tree, fix), location=tree.location)
+            )
+        elif fix:
             if not whole and sentence_key(fix.words) != sentence_key(tree.words):
                 fix = Alignment.of(fix.words, tree.words).carried(fix)
             tree = replace(

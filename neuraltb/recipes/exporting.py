@@ -3,13 +3,14 @@
 import os
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output, display_name
 from neuraltb.recipes.loading import load_head_finder
-from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read
+from neuraltb.treebank import DependencyTree, Sentence, Tree, Treebank, TreebankLike, read
 from neuraltb.treebank.folders import by_file, is_folder_output, needs_comments_for_ids, write_folder
 from neuraltb.treebank.reading import read_by_file
 from neuraltb.treebank.writing import SAME, dropped, format_to_write
@@ -39,7 +40,12 @@ def export_treebank(
     lost, written = Counter[str](), list[tuple[str, Sequence[Sentence]]]()
     for file, given in files:
         written.append(
-            (file, [finder.dependencies(_as_tree(each, name)) for each in given] if finder else given)
+            (
+                file,
+                [_with_tags(finder.dependencies(_as_tree(each, name)), to) for each in given]
+                if finder
+                else given,
+            )
         )
         lost += dropped(given, written[-1][1], to, comments)
     if is_folder:
@@ -56,6 +62,13 @@ def _as_tree(sentence: Sentence, name: str) -> Tree:
     if not isinstance(sentence, Tree):
         raise InputError("bracketed trees are needed here, and these are dependencies", Location(name))
     return sentence
+
+
+def _with_tags(tree: DependencyTree, to: str) -> DependencyTree:
+    """CoNLL-U needs a universal tag. Where the head finder knows none, it is `X`, for other."""
+    return (
+        replace(tree, tags=tuple("X" if tag == "_" else tag for tag in tree.tags)) if to == "conllu" else tree
+    )
 
 
 def _comments_would_help(lost: Counter[str], to: str, comments: bool) -> bool:

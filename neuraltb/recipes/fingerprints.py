@@ -10,6 +10,7 @@ from pathlib import Path
 from neuraltb.files import expanded
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.training.fit import Job
+from neuraltb.treebank import DependencyTree, Sentence
 
 
 def digest(parts: Iterable[object]) -> str:
@@ -28,12 +29,20 @@ def job_fingerprint(job: Job, hardware: Hardware) -> str:
     start = job.start and job.start.record["fingerprint"]
     scheme = asdict(job.scheme)
     del scheme["format"]  # No training reads it.
-    if not job.scheme.ccg_steps:
-        del scheme["ccg_steps"]
+    scheme = {key: value for key, value in scheme.items() if value or key not in ("ccg_steps", "conventions")}
     described = [hardware.device.type, hardware.precision, settings, scheme, start]
     described += [job.epoch_scale, job.lr_scale, file_stamps(job.model.encoder), len(job.train)]
-    examples = ([example.gold, example.source, example.weight] for example in chain(job.train, job.dev))
+    examples = (
+        [each.gold or in_full(each.arcs), each.source, each.weight] for each in chain(job.train, job.dev)
+    )
     return digest(chain(described, examples))
+
+
+def in_full(sentence: Sentence | None) -> object:
+    """All of a sentence that a dependency model reads. The `str` of a dependency tree shows little of it."""
+    if isinstance(sentence, DependencyTree):
+        return sentence.rows()
+    return sentence and (sentence.traced or sentence, sentence.tokens)
 
 
 def file_stamps(name: str | Path | None) -> list[tuple[str, int, int]]:

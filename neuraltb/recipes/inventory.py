@@ -24,6 +24,9 @@ class Inventory(NamedTuple):
     @classmethod
     def of_model(cls, parser: Any) -> "Inventory":
         """Its converter has also learned from the development trees."""
+        if parser.writes_dependencies:
+            scheme = parser.network.batcher.scheme
+            return cls({"relation": set(scheme.labels), "tag": set(scheme.tags)})
         predictors = [parser, *([parser.converter.reader] if parser.converter else [])]
         schemes = [each.network.batcher.scheme for each in predictors]
         return cls.of_names(name for each in schemes for name in _of_brackets(each.labels, each.tags))

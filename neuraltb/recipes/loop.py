@@ -10,7 +10,7 @@ from neuraltb.conversion.methods import Conversion, Converted
 from neuraltb.model.converter import Converter
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser, with_identities
-from neuraltb.recipes.fingerprints import digest, file_stamps
+from neuraltb.recipes.fingerprints import digest, file_stamps, in_full
 from neuraltb.recipes.stages import Stages
 from neuraltb.recipes.trust import trusted
 from neuraltb.recipes.weighting import dev_f1, reweighted
@@ -77,7 +77,8 @@ class Loop:
                 corpora["raw text"] = self._parse_raw(best.parser, number)
             parser = self._retrain(best.parser, {k: v for k, v in corpora.items() if v}, number)
             f1 = dev_f1(parser, self.job.dev)
-            say(f"Iteration {number}: dev F1 {f1:.2f}, where the best so far was {best_f1:.2f}.")
+            measure = self.job.scheme.measure
+            say(f"Iteration {number}: dev {measure} {f1:.2f}, where the best so far was {best_f1:.2f}.")
             trees = {name: len(examples) for name, examples in corpora.items()}
             record = {"dev_f1": f1, "trees": trees, "weights": parser.record["weights"]}
             record["history"] = parser.record["training"]["history"]
@@ -108,7 +109,7 @@ class Loop:
             *map(str, conversion.rules.values()),
             *((at, repr(each)) for at, each in enumerate(conversion.constraints) if each),
             arcs,
-            *map(as_brackets, conversion.sentences),
+            *map(in_full if parser.writes_dependencies else as_brackets, conversion.sentences),
         ]
         name = f"{source.name} converted {number}"
         trees = self.stages.trees(name, inputs, lambda: list(conversion.trees(method, reader)))

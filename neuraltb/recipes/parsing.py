@@ -1,11 +1,12 @@
 """The job of `parse`: check all input, and then give trees as they are made."""
 
-from typing import Any
+from typing import Any, cast
 
 from neuraltb.errors import InputError
 from neuraltb.recipes.converting import TreeStream
 from neuraltb.recipes.loading import load_head_finder, load_parser
 from neuraltb.recipes.shards import Shard
+from neuraltb.recipes.targets import check_output_kind
 from neuraltb.settings import HardwareSettings, Options, PartnerSettings, ReadingSettings
 from neuraltb.treebank import Text, TreebankLike, read_trees
 from neuraltb.treebank.constraints import read_constraints
@@ -18,6 +19,7 @@ def parsed(
     sentences: TreebankLike,
     model: Any,
     shard: Shard,
+    out: str | None = None,
     /,
     raw: bool = False,
     language: str = "en",
@@ -29,7 +31,7 @@ def parsed(
     whole: bool = False,
     **settings: Any,
 ) -> TreeStream:
-    """The keywords are those of `neuraltb.parse`."""
+    """The keywords are those of `neuraltb.parse`. `out` is where the caller will write the trees."""
     options = Options.gather(None, settings, (PartnerSettings, ReadingSettings, HardwareSettings))
     reading, weight = options[ReadingSettings].keywords, options[PartnerSettings].partner_weight
     partners = list(partner) if isinstance(partner, list | tuple) else [partner] if partner else []
@@ -54,6 +56,12 @@ def parsed(
     from neuraltb.parsing.guided import check_labels, consult, parse_guided
 
     parser, *others = (load_parser(each, options[HardwareSettings]) for each in (model, *partners))
+    check_output_kind(out, parser.writes_dependencies)
+    if any(each.writes_dependencies for each in (parser, *others)) and (others or wanted):
+        raise InputError("partners and constraints are for models that write brackets, not dependencies")
+    if parser.writes_dependencies:
+        part = shard.of(given)
+        return TreeStream(part.start, cast(Any, parser).parsed(given[part], function_tags), parser, True)
     check_labels(wanted, parser.network.batcher.scheme.categories)
     finder = None if heads is None else load_head_finder(heads, reading["encoding"])
     consensus, part = consult(parser, others, given, weight, dev_trees), shard.of(given)

@@ -96,7 +96,10 @@ class RoundTrip:
 
     @cached_property
     def sources(self) -> list[Example]:
-        return _sample(self.corpora.source or (), self.effort.source_words)
+        return [
+            detailed_example(*each)
+            for each in source_sample(self.corpora.source or (), self.effort.source_words)
+        ]
 
     def converter(self) -> Converter:
         real = _paired(self.target)
@@ -211,9 +214,9 @@ def _paired(examples: Sequence[Example]) -> list[Example]:
     return [example for example in examples if example.source]
 
 
-def _sample(source: Sequence[Sentence], words: int) -> list[Example]:
-    """Sentences from all through the source."""
+def source_sample(source: Sequence[Sentence], words: int) -> list[tuple[Sentence, tuple[str, ...]]]:
+    """Sentences from all through the source, each with its context."""
     placed = list(zip(source, contexts(each.words for each in source), strict=True))
     usable = [each for each in placed if 0 < len(each[0].words) <= LONGEST_SOURCE] or placed
     share = min(words / max(sum(len(sentence.words) for sentence, _ in usable), 1), 1)
-    return [detailed_example(*usable[int(number / share)]) for number in range(int(len(usable) * share))]
+    return [usable[int(number / share)] for number in range(int(len(usable) * share))]

@@ -1,6 +1,7 @@
 """The whole job: train, convert, retrain on all, and score the parser before and after."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -9,9 +10,10 @@ from typing import Any
 
 from neuraltb import schedule, team
 from neuraltb.conversion.methods import Converted
-from neuraltb.evaluation import compare, evaluate
+from neuraltb.evaluation import compare
 from neuraltb.files import atomic_file
 from neuraltb.files import run_folder as names
+from neuraltb.model.example import truths
 from neuraltb.model.parser import Parser
 from neuraltb.recipes import forecast
 from neuraltb.recipes.converting import as_asked
@@ -19,9 +21,11 @@ from neuraltb.recipes.corpora import trainable
 from neuraltb.recipes.loop import Loop, Source
 from neuraltb.recipes.run_inputs import FORMAT_VERSION, RunInputs
 from neuraltb.recipes.train import Training
-from neuraltb.reporting.cases import Case, Inspection
+from neuraltb.reporting.base_case import BaseCase
+from neuraltb.reporting.cases import Inspection, cases_of
 from neuraltb.reporting.html import html_report
 from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
+from neuraltb.training.module import score_parser
 from neuraltb.treebank import Treebank
 
 
@@ -51,8 +55,8 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
         loop = Loop(job, training.stages, options[RetrainingSettings], sources, raw, corpora.held_out)
         outcome = loop.run(baseline)
 
-    gold = inputs.test or [example.gold for example in corpora.dev if example.gold]
-    before, after = (evaluate(gold, parser.parse(gold)) for parser in (baseline, outcome.parser))
+    gold = inputs.test or truths(corpora.dev)
+    before, after = (score_parser(parser, gold) for parser in (baseline, outcome.parser))
 
     def trained(parser: Parser, dev_f1: float) -> dict[str, Any]:
         return {"dev_f1": dev_f1, "training": parser.record["training"]}
@@ -91,18 +95,21 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     originals = [sentence for treebank in treebanks for sentence in treebank]
     converted = (tree for each in outcome.converted for tree in each.trees)
     trees = Treebank(as_asked(converted, originals, model, corpora.corrected, settings))
-    cases = [Case(number, *pair) for number, pair in enumerate(zip(originals, trees, strict=True), 1)]
-    team.by_leader(lambda: _write(folder, model, cases, results, settings.whole))
+    cases = cases_of(originals, trees, None)
+    team.by_leader(lambda: _write(folder, model, cases, results, settings.whole or corpora.has_dependencies))
     return results
 
 
-def _write(folder: Path, model: Parser, cases: list[Case], results: dict[str, Any], is_whole: bool) -> None:
+def _write(
+    folder: Path, model: Parser, cases: Sequence[BaseCase], results: dict[str, Any], is_whole: bool
+) -> None:
     trees = Treebank((case.tree for case in cases), layout=model.layout if is_whole else None)
     model.save(folder / names.MODEL)
-    trees.write(folder / names.CONVERTED)
+    name = names.CONVERTED[model.writes_dependencies]
+    trees.write(folder / name)
     trees.write_confidence(folder / names.CONFIDENCE)
     with atomic_file(folder / names.REPORT) as stream:
-        stream.write(html_report(Inspection(cases, "the source", names.CONVERTED), results))
+        stream.write(html_report(Inspection(cases, "the source", name), results))
     with atomic_file(folder / names.RESULTS) as stream:
         stream.write(json.dumps(results, indent=2) + "\n")
 

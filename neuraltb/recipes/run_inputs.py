@@ -11,9 +11,10 @@ from neuraltb.files import check_output
 from neuraltb.files.run_folder import CONFIDENCE, CONVERTED, MODEL, REPORT, RESULTS, STAGES
 from neuraltb.model.storage.manifest import check_model_output, check_version
 from neuraltb.recipes.corpora import Corpora, input_paths, load_corpora
+from neuraltb.recipes.targets import check_kind, read_target
 from neuraltb.recipes.workspace import MARKER, check_workspace
 from neuraltb.settings import Options, ReadingSettings, RunData, TrainingData
-from neuraltb.treebank import Sentence, Text, Tree, Treebank, read, read_sentences, read_trees
+from neuraltb.treebank import Sentence, Text, Tree, Treebank, read, read_sentences
 
 FORMAT_VERSION = 1
 LONGEST_RAW = 100  # Longer ones are mostly tables and lists.
@@ -34,12 +35,12 @@ def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
             raise InputError(f"a run needs a {key}: add the line '{key}: PATH'", Location(str(config)))
     team.by_leader(lambda: _check_folder(folder, [config, *input_paths(options)]))
     data, reading = options[RunData], options[ReadingSettings].keywords
-    test = [] if data.test is None else list(read_trees(data.test, **reading))
+    test = [] if data.test is None else list(read_target(data.test, **reading))
     raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)
     more_sources = [read(source, **reading) for source in options[TrainingData].sources[1:]]
-    return RunInputs(
-        load_corpora(options, test, more_sources=True), more_sources, test, _worth_parsing(raw), folder
-    )
+    corpora = load_corpora(options, test, more_sources=True)
+    check_kind(test, corpora.has_dependencies, "test")
+    return RunInputs(corpora, more_sources, test, _worth_parsing(raw), folder)
 
 
 def _worth_parsing(raw: list[Sentence | Text]) -> list[Sentence | Text]:
@@ -56,14 +57,14 @@ def _check_folder(folder: Path, inputs: list[object]) -> None:
         check_output(folder / name, inputs, folder=True)
     check_model_output(folder / MODEL)
     check_workspace(folder / STAGES)
-    for name in (CONVERTED, CONFIDENCE, RESULTS, REPORT):
+    for name in (*CONVERTED, CONFIDENCE, RESULTS, REPORT):
         check_output(folder / name, inputs)
     version = _version_of(folder / RESULTS)
     check_version(version or 0, FORMAT_VERSION, Location(str(folder)))
     if version is not None:
         say(f"{folder} holds an earlier run. Its results will be replaced, and its stages used again.")
     if version is None and not (folder / STAGES / MARKER).exists():
-        for name in (CONVERTED, CONFIDENCE, RESULTS, REPORT, MODEL):
+        for name in (*CONVERTED, CONFIDENCE, RESULTS, REPORT, MODEL):
             if (folder / name).exists():
                 raise InputError(
                     "this is not from an earlier run, and would be replaced", Location(str(folder / name))

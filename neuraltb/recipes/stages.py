@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from neuraltb import team
 from neuraltb.console import say
@@ -52,9 +52,15 @@ class Stages:
 
         return self._kept(name, mark, marked, Parser.load)
 
-    def converter(self, name: str, mark: str, make: Callable[[Path | None], Converter]) -> Converter:
+    def converter(
+        self,
+        name: str,
+        mark: str,
+        make: Callable[[Path | None], Any],
+        load: Callable[..., Any] = Converter.load,
+    ) -> Any:
         """As `model`."""
-        return self._kept(name, mark, lambda place: replace(make(place), fingerprint=mark), Converter.load)
+        return self._kept(name, mark, lambda place: replace(make(place), fingerprint=mark), load)
 
     def _kept(
         self,

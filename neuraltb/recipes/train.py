@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from neuraltb import schedule, team
+from neuraltb.arcs.finisher import ArcFinisher
 from neuraltb.console import say
 from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM
 from neuraltb.conversion.methods import Conversion, prepare
-from neuraltb.model.example import Example
+from neuraltb.model.example import Example, truths
 from neuraltb.model.parser import Parser
 from neuraltb.model.runtime.hardware import choose_hardware
 from neuraltb.model.scheme import Scheme
 from neuraltb.recipes import forecast
+from neuraltb.recipes.arc_round_trip import with_arc_converter
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.round_trip import with_converter
 from neuraltb.recipes.stages import Stages
@@ -55,7 +58,8 @@ class Training:
         if model.encoder == "auto":
             model = model.model_copy(update={"encoder": hardware.default_encoder})
         target, dev = map(_unpaired, (corpora.target, corpora.dev))
-        scheme = Scheme.of([example.gold for example in target if example.gold])
+        # A dependency converter has the parser's labels, and also learns from the development trees.
+        scheme = Scheme.of(truths(target + dev if corpora.has_dependencies else target))
         job = Job(
             "parser", target + corpora.extra, dev, scheme, model, options[TrainingSettings], logging=logging
         )
@@ -103,9 +107,12 @@ class Training:
 
     def with_finisher(self, parser: Parser) -> Parser:
         """Teach `parser` to make trees whole. A rough model goes without, unless they are asked for."""
+        examples = [*self.corpora.target, *self.corpora.dev]
+        if parser.writes_dependencies:
+            finisher: Any = parser.finisher or ArcFinisher.trained(truths(examples), self.job.training.seed)
+            return replace(parser, finisher=finisher)
         if self.job.training.quick and not self.options[ConversionSettings].whole:
             return parser
-        examples = [*self.corpora.target, *self.corpora.dev]
         target = [example.gold for example in examples if example.gold]
         twins = [example.guide or example.source for example in examples if example.gold]
         source = evenly_spaced(self.corpora.source or [], FINISHER_SOURCE_SENTENCES)
@@ -149,6 +156,8 @@ class Training:
 
     def _with_converter(self, parser: Parser) -> Parser:
         schedule.begin(forecast.CONVERTER + self.stages.suffix)
+        if parser.writes_dependencies:
+            return with_arc_converter(self.with_finisher(parser), self.job, self.corpora, self.stages)
         return with_converter(parser, self.job, self.corpora, self.stages)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from neuraltb.conversion.selectors import constituents, uaf
 from neuraltb.model.example import Example
 from neuraltb.settings import RetrainingSettings
-from neuraltb.treebank import Sentence, Tree
+from neuraltb.treebank import Sentence, Tree, as_brackets
 
 
 def trusted(
@@ -15,7 +15,7 @@ def trusted(
     trust = [_trust(tree, source, settings.trust) for tree, source in zip(trees, sources, strict=True)]
     pruned = set(sorted(range(len(trees)), key=trust.__getitem__)[: int(settings.prune * len(trees))])
     return [
-        Example(tree.words, None, tree, 1.0 if settings.trust == "equal" else trust[number])
+        Example.of(tree, 1.0 if settings.trust == "equal" else trust[number])
         for number, tree in enumerate(trees)
         if number not in pruned
     ]
@@ -23,5 +23,5 @@ def trusted(
 
 def _trust(tree: Tree, source: Sentence | None, measure: str) -> float:
     if measure == "agreement" and source is not None and (reference := constituents(source)):
-        return uaf(constituents(tree), reference)
+        return uaf(constituents(as_brackets(tree)), reference)
     return tree.confidence or 0.0

@@ -14,10 +14,10 @@ from itertools import cycle
 import torch
 
 from neuraltb.console import say
-from neuraltb.evaluation import evaluate
-from neuraltb.model.example import Example
+from neuraltb.model.example import Example, truths
 from neuraltb.model.parser import Parser
 from neuraltb.training.fit import Job, fit
+from neuraltb.training.module import score_parser
 
 WEIGHTS = (0.0, 0.1, 0.3, 1.0, 3.0)
 MOST_BRANCH_WORDS = 30_000
@@ -25,8 +25,8 @@ BRANCH_LR_SCALE = 0.3  # Networks can be averaged only while they stay close.
 
 
 def dev_f1(parser: Parser, dev: Sequence[Example]) -> float:
-    gold = [example.gold for example in dev if example.gold]
-    return evaluate(gold, parser.parse(gold, function_tags=False)).f1
+    """For dependencies, it is the LAS."""
+    return score_parser(parser, truths(dev)).f1
 
 
 def reweighted(
@@ -65,7 +65,7 @@ def reweighted(
                 best_f1, best = f1, trial
     chosen = {name: (best or weights)[name] for name in corpora}
     listed = ", ".join(f"{name} {weight:g}" for name, weight in chosen.items())
-    say(f"{'Chose' if best else 'Kept'} the weights {listed}, with dev F1 {best_f1:.2f}.")
+    say(f"{'Chose' if best else 'Kept'} the weights {listed}, with dev {job.scheme.measure} {best_f1:.2f}.")
     return replace(mix(best) if best else parser, record=parser.record | {"weights": chosen})
 
 

@@ -149,7 +149,7 @@ def review(
 def _run_that_made(converted: TreebankLike, inspection: Inspection) -> dict[str, Any] | None:
     """The results beside a run's own `converted.mrg`."""
     results = beside(converted, RESULTS)
-    if results is None or expanded(str(converted)).name != CONVERTED:
+    if results is None or expanded(str(converted)).name not in CONVERTED:
         return None
     try:
         run = json.loads(results.read_bytes())

@@ -9,7 +9,7 @@ import torch
 
 from neuraltb.chart import span_index
 from neuraltb.guidance.geometry import geometry
-from neuraltb.model.example import Example
+from neuraltb.model.example import Example, truths
 from neuraltb.model.network.batch import Batcher
 from neuraltb.model.network.encoder import Encoder, download_encoder
 from neuraltb.model.network.kinds import new_network
@@ -30,8 +30,7 @@ def build_network(
     settings: ModelSettings, target: Scheme, train: Sequence[Example], start: SpanNetwork | None
 ) -> SpanNetwork:
     """With `start`, the new network has its shape, vocabularies and weights, and room for what is new."""
-    golds = [example.gold for example in train if example.gold is not None]
-    scheme = (start.batcher.scheme if start else target).extended(golds)
+    scheme = (start.batcher.scheme if start else target).extended(truths(train))
     settings, encoder = (start.settings, deepcopy(start.encoder)) if start else (settings, None)
     if any(example.source for example in train):
         batcher = Batcher(

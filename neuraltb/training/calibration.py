@@ -1,9 +1,11 @@
 """Make a parser's probabilities honest: a network fitted to a small treebank is far too sure of itself."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor
+from torch.nn.functional import cross_entropy
 
 from neuraltb import chart
 from neuraltb.model.decoding.forest import Forest
@@ -38,6 +40,17 @@ def calibrate(parser: Predictor, dev: Sequence[Example]) -> None:
             [partition - truth / t for partition, t in zip(partitions, TEMPERATURES, strict=True)]
         )
 
-    sample = reachable_sample(dev, network.batcher.scheme)
-    if found := parser.scan(sample, losses, "Calibrating"):
+    if network.batcher.scheme.has_dependencies:
+        found = parser.scan(evenly_spaced(dev, MOST_SENTENCES), _head_losses, "Calibrating")
+    else:
+        found = parser.scan(reachable_sample(dev, network.batcher.scheme), losses, "Calibrating")
+    if found:
         network.temperature *= TEMPERATURES[int(torch.stack(found).sum(0).argmin())]
+
+
+def _head_losses(batch: Any) -> Tensor:
+    losses = torch.zeros(len(TEMPERATURES))
+    for example, forest in zip(batch.examples, batch.forests, strict=True):
+        scores, heads = torch.from_numpy(forest.head_scores), torch.tensor(example.arcs.heads)
+        losses += torch.tensor([cross_entropy(scores / t, heads, reduction="sum") for t in TEMPERATURES])
+    return losses

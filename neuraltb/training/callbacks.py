@@ -53,8 +53,8 @@ class BestEpoch(pl.Callback):
 class Progress(pl.Callback):
     """A bar in a terminal or notebook, and a few lines a training everywhere."""
 
-    def __init__(self, epochs: int, words: int) -> None:
-        self.epochs, self.words = epochs, words
+    def __init__(self, epochs: int, words: int, measure: str = "F1") -> None:
+        self.epochs, self.words, self.measure = epochs, words, measure
         self.bar = ExitStack()
 
     def on_train_start(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
@@ -72,7 +72,7 @@ class Progress(pl.Callback):
     def on_train_epoch_end(self, trainer: pl.Trainer, module: pl.LightningModule) -> None:
         done, measures = trainer.current_epoch + 1, trainer.callback_metrics
         if (self.epochs - done) % math.ceil(self.epochs / LINES_A_TRAINING) == 0:
-            score = f", dev F1 {measures['dev_f1']:.2f}" if "dev_f1" in measures else ""
+            score = f", dev {self.measure} {measures['dev_f1']:.2f}" if "dev_f1" in measures else ""
             say(f"  epoch {done}/{self.epochs}: loss {measures['loss']:.3f}{score}{schedule.time_left()}")
 
     def on_train_end(self, *_: Any) -> None:

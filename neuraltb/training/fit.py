@@ -13,6 +13,7 @@ from lightning.pytorch.utilities.exceptions import SIGTERMException
 
 from neuraltb import team
 from neuraltb.console import say
+from neuraltb.model.dependency_parser import class_for
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.predictor import Predictor
@@ -98,7 +99,7 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
             max_epochs=plan.epochs,
             callbacks=[
                 epochs,
-                Progress(plan.epochs, sum(len(example.words) for example in job.train)),
+                Progress(plan.epochs, sum(len(example.words) for example in job.train), job.scheme.measure),
                 *([EpochCheckpoints(checkpoint)] if checkpoint else []),
             ],
             num_nodes=team.size,
@@ -115,14 +116,14 @@ def fit(job: Job, hardware: Hardware, checkpoint: Path | None = None) -> Parser:
     epochs.restore(module)
     network.zero_grad()
     if job.dev:
-        say(f"  kept epoch {epochs.best['epoch']}, with dev F1 {epochs.best['dev_f1']:.2f}")
+        say(f"  kept epoch {epochs.best['epoch']}, with dev {job.scheme.measure} {epochs.best['dev_f1']:.2f}")
     record = {
         "trees": len(job.train),
         **asdict(plan),
         "dev_f1": epochs.best.get("dev_f1"),
         "history": epochs.history,
     }
-    parser = Parser(network.to(device).eval(), hardware, {"training": record})
+    parser = class_for(job.scheme)(network.to(device).eval(), hardware, {"training": record})
     calibrate(parser, job.dev)
     return parser
 

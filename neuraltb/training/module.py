@@ -1,20 +1,25 @@
 """The LightningModule: the loss, the optimiser and development F1."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import lightning.pytorch as pl
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy
 
 from neuraltb import chart
-from neuraltb.evaluation import Counts, count_brackets, evaluate, punctuation_tags
+from neuraltb.arcs.spanning import best_tree
+from neuraltb.evaluation import Counts, count_brackets, evaluate, punctuation_tags, score_dependencies
+from neuraltb.evaluation.attachment import compare_arcs
 from neuraltb.model.decoding.forest import Forest
-from neuraltb.model.example import Example
+from neuraltb.model.dependency_parser import class_for
+from neuraltb.model.example import Example, truths
+from neuraltb.model.network.arc_network import ArcNetwork
 from neuraltb.model.network.batch import Batch
 from neuraltb.model.network.span_network import SpanNetwork
 from neuraltb.model.parser import Parser
@@ -33,6 +38,8 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
 
     Returns their sum, with each sentence counted by its weight.
     """
+    if isinstance(network, ArcNetwork):
+        return network.loss(batch)
     gold, layout = batch.gold, batch.layout
     assert gold is not None
     encoded = network(batch)
@@ -54,6 +61,25 @@ def weighted_loss(network: SpanNetwork, batch: Batch) -> Tensor:
     )
 
 
+def score_parser(parser: Parser, gold: Sequence[Any]) -> Any:
+    """A `Score`, or an `AttachmentScore`, whose `f1` is its LAS."""
+    if parser.writes_dependencies:
+        parsed: Any = parser.predict([Example(tree.words) for tree in gold], True, "Parsing")
+        return score_dependencies(gold, parsed)
+    return evaluate(gold, parser.parse(gold))
+
+
+def _arc_counts(network: ArcNetwork, batch: Batch) -> Iterator[Counts]:
+    """With no repairs, which are slow while a network knows little."""
+    for example, forest in zip(batch.examples, network.forests(batch), strict=True):
+        if example.arcs is not None and example.weight:
+            heads = best_tree(forest.head_scores)
+            numbers = forest.relation_scores(np.arange(len(heads)), heads).argmax(1).tolist()
+            relations = tuple(forest.labels.relations[number] for number in numbers)
+            found = replace(example.arcs, heads=tuple(heads.tolist()), relations=relations)
+            yield compare_arcs(example.arcs, found).labelled
+
+
 if TYPE_CHECKING:
     _Module = pl.LightningModule
 else:
@@ -72,10 +98,10 @@ class ParserSteps(_Module):
 
     def parser(self) -> Parser:
         """A copy with the present weights, and probabilities calibrated on the development trees."""
-        parser = Parser(deepcopy(self.network).to(self.hardware.device).eval(), self.hardware)
+        network = deepcopy(self.network).to(self.hardware.device).eval()
+        parser = class_for(network.batcher.scheme)(network, self.hardware)
         calibrate(parser, self.dev)
-        gold = [example.gold for example in self.dev if example.gold]
-        scores = {"development trees": evaluate(gold, parser.parse(gold)).f1}
+        scores = {"development trees": score_parser(parser, truths(self.dev)).f1}
         return replace(parser, record={"data": self.corpus_sizes, "scores": scores})
 
     def configure_optimizers(self) -> Any:
@@ -130,6 +156,9 @@ class ParserSteps(_Module):
 
         def count(examples: Sequence[Example]) -> None:
             part = batch if examples is batch.examples else self.network.batcher(examples).to(self.device)
+            if isinstance(self.network, ArcNetwork):
+                self.dev_counts += _arc_counts(self.network, part)
+                return
             # While a network knows little, the search for derivations is slow.
             forest = replace(Forest.of(self.network, part), keeps_to_grammar=False)
             with torch.autocast(self.device.type, enabled=False):

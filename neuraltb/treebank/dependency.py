@@ -32,6 +32,7 @@ class DependencyTree:
         columns: The names of the rows' columns, by CoNLL-U's names where it has the column.
         margins: What surrounds it in its file.
         arc_confidences: If a model made it, the probability that each word's head and relation are right.
+        unmet: If a model made it, what the tree should have met and could not.
     """
 
     words: tuple[str, ...]
@@ -46,6 +47,7 @@ class DependencyTree:
     columns: tuple[str, ...] = field(default=CONLLU_COLUMNS, compare=False)
     margins: Margins | None = field(default=None, compare=False)
     arc_confidences: tuple[float, ...] = field(default=(), compare=False)
+    unmet: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("words", "tags", "heads", "relations", "fine_tags"):

@@ -23,6 +23,7 @@ from neuraltb.treebank.node import NOTE, PIECE, WORD, Entry, Node
 from neuraltb.treebank.projection import as_brackets
 from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.tree import Tree
+from neuraltb.treebank.universal import Headers
 
 SAME = "same"
 _STANDARD = ("brackets", "conllu")  # Written in one way, however they were read
@@ -58,6 +59,8 @@ def spelled(sentences: Sequence[Sentence], to: str, comments: bool = False) -> I
         return (f"{text.spell(sentence.words)}\n" for sentence in sentences)
     if to == "brackets":
         return (f"{bracket_lines(sentence, comments)}\n" for sentence in sentences)
+    if to == "conllu":
+        return _pieces_of_arcs(sentences, format)
     wide = format.name == "auto" and sum(not as_brackets(each).is_binary for each in sentences if each.words)
     if wide:
         say(f"{wide:,} trees have a node with over two children, which other CCG tools may refuse.")
@@ -73,6 +76,9 @@ def streamed(trees: Iterable[Tree], layout: Layout | None, comments: bool) -> It
         yield from (f"{bracket_lines(tree, comments)}\n" for tree in trees)
         return
     format = FORMATS[layout.format]
+    if format.has_dependencies:
+        yield from _pieces_of_arcs(trees, format)
+        return
     start, end = format.frame([]) if format.frame else ("", "")
     yield start
     for number, tree in enumerate(trees, 1):
@@ -83,6 +89,16 @@ def streamed(trees: Iterable[Tree], layout: Layout | None, comments: bool) -> It
         elif format.ending == "\n" and not format.frame:
             yield "\n"  # For a blank line of the input
     yield end
+
+
+def _pieces_of_arcs(trees: Iterable[Sentence], format: Format) -> Iterator[str]:
+    headers = Headers()
+    for number, tree in enumerate(trees, 1):
+        if tree.words and isinstance(tree := _of_kind(tree, format), DependencyTree):
+            yield (
+                format.spell(Outgoing(headers.added(tree), Node(WRAPPER), number, False, True, False))
+                + format.ending
+            )
 
 
 def with_id(tree: Tree, number: int) -> Tree:

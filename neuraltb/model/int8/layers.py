@@ -18,7 +18,7 @@ from neuraltb.model.network.spelling import Spelling, SpellingBatch
 
 ROWS_AT_ONCE = 384  # So that rounded rows and products stay in the cache
 
-_twins: "WeakKeyDictionary[LSTMNetwork, tuple[list[nn.Parameter], Int8Network]]" = WeakKeyDictionary()
+_twins: "WeakKeyDictionary[nn.Module, tuple[list[nn.Parameter], int, nn.Module]]" = WeakKeyDictionary()
 _making = Lock()
 
 
@@ -91,7 +91,6 @@ class Int8Network(LSTMNetwork):
         with torch.no_grad():
             vars(self).update(vars(_converted(network.eval())))
             self.all_chains = Int8Linear(network.chain_weights(), network.chains.bias)
-        self.version = sum(weights._version for weights in network.parameters())
 
     def _chain_products(self, encoded: EncodedBatch) -> Tensor:
         layout, places = encoded.layout, len(encoded.as_start)
@@ -104,13 +103,20 @@ class Int8Network(LSTMNetwork):
         return self.all_chains.of_rows(rows, partial(kernels.round_span_vectors, table))
 
 
-def int8_twin(network: LSTMNetwork) -> Int8Network:
+def int8_twin(network: nn.Module) -> Any:
     """Made once, and again whenever the network's weights have changed."""
     with _making:
-        weights, twin = _twins.get(network, ([], None))
-        if twin is None or sum(each._version for each in weights) != twin.version:
-            _twins[network] = weights, twin = list(network.parameters()), Int8Network(network)
+        weights, version, twin = _twins.get(network, ([], 0, None))
+        if twin is None or _version(weights) != version:
+            with torch.no_grad():
+                twin = Int8Network(network) if isinstance(network, LSTMNetwork) else _converted(network)
+            weights = list(network.parameters())
+            _twins[network] = weights, _version(weights), twin
         return twin
+
+
+def _version(weights: list[nn.Parameter]) -> int:
+    return sum(each._version for each in weights)
 
 
 def _converted(module: nn.Module) -> Any:

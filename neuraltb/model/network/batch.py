@@ -18,7 +18,7 @@ from neuraltb.model.network.subwords import SubwordBatch, Subwords
 from neuraltb.model.network.tree_batch import TreeArrays, TreeBatch, TreeInputs, tree_batch
 from neuraltb.model.network.vocabulary import Vocabulary
 from neuraltb.model.scheme import Scheme, category_chains
-from neuraltb.treebank import Tree
+from neuraltb.treebank import DependencyTree, Tree
 from neuraltb.treebank.labels import plain_tag, without_indices
 
 TOKENS_A_SPAN = 1 / 100  # What a span costs in a batch's budget, so that long sentences come in fewer.
@@ -47,10 +47,17 @@ class Gold(NamedTuple):
     weights: Tensor  # [sentences]
 
 
+class GoldArcs(NamedTuple):
+    heads: Tensor  # [words], counted from 1 within the sentence
+    relations: Tensor  # [words]
+    tags: Tensor  # [words]
+    weights: Tensor  # [sentences]
+
+
 class Prepared(NamedTuple):
     example: Example
     gold: tuple[np.ndarray, ...]
-    """Its part of each array of `Gold` but the weights."""
+    """Its part of each array of `Gold` or `GoldArcs` but the weights."""
     tree: TreeArrays | None
 
 
@@ -63,6 +70,7 @@ class Batch:
     source: SourceBatch | None = None
     tree: TreeBatch | None = None
     gold: Gold | None = None
+    arcs: GoldArcs | None = None
     placements: Sequence[Geometry] = ()
     """Of the source trees, so that the linear scorer need not work them out again."""
 
@@ -78,9 +86,8 @@ class Batch:
         return self._with(Tensor.pin_memory)
 
     def _with(self, change: Callable[[Tensor], Tensor]) -> "Batch":
-        parts = {
-            name: getattr(self, name) for name in ("layout", "spelling", "subwords", "source", "tree", "gold")
-        }
+        names = "layout", "spelling", "subwords", "source", "tree", "gold", "arcs"
+        parts = {name: getattr(self, name) for name in names}
         return replace(self, **{name: part._make(map(change, part)) for name, part in parts.items() if part})
 
 
@@ -123,12 +130,18 @@ class Batcher:
 
     def prepared(self, example: Example) -> Prepared:
         """What a training works out for each example once, and not in each epoch."""
+        if example.arcs is not None:
+            return Prepared(example, _arc_arrays(example.arcs, self.scheme), None)
         inputs, source = self.tree_inputs, example.source
         arrays = inputs.arrays(example, geometry(source)) if inputs and source else None
         return Prepared(example, _gold_arrays(example, self.scheme), arrays)
 
     def of_prepared(self, prepared: Sequence[Prepared]) -> Batch:
         examples = [each.example for each in prepared]
+        if self.scheme.has_dependencies:
+            columns = (np.concatenate(each) for each in zip(*(each.gold for each in prepared), strict=True))
+            arcs = GoldArcs._make([*map(torch.from_numpy, columns), _weights(prepared)])
+            return replace(self(examples), arcs=arcs)
         if trees := [each.tree for each in prepared if each.tree]:
             layout = _layout([len(example.words) for example in examples])
             return Batch(examples, layout, tree=tree_batch(trees), gold=_gold(prepared))
@@ -195,8 +208,17 @@ def _gold(prepared: Sequence[Prepared]) -> Gold:
         return [each + offset for each, offset in zip(spans, offsets, strict=False)]
 
     columns = shifted(node_spans), chains, shifted(bracket_spans), labels, tags
-    weights = torch.tensor([float(each.example.weight) for each in prepared])
-    return Gold._make([*(torch.from_numpy(np.concatenate(column)) for column in columns), weights])
+    return Gold._make([*(torch.from_numpy(np.concatenate(column)) for column in columns), _weights(prepared)])
+
+
+def _weights(prepared: Sequence[Prepared]) -> Tensor:
+    return torch.tensor([float(each.example.weight) for each in prepared])
+
+
+def _arc_arrays(tree: DependencyTree, scheme: Scheme) -> tuple[np.ndarray, ...]:
+    relations = [scheme.label_numbers[relation] for relation in tree.relations]
+    tags = [scheme.tag_numbers[tag] for tag in tree.tags]
+    return tuple(np.array(each, np.int64) for each in (tree.heads, relations, tags))
 
 
 def _gold_trees(examples: Sequence[Example]) -> Iterator[tuple[Tree, int]]:

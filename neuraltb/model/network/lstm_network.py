@@ -65,6 +65,13 @@ class BiLSTM(nn.Module):
         return rows
 
 
+def padded_rows(words: Tensor, batch: Batch) -> Tensor:
+    """[words, size] → [sentences, place, size], with zeros at the places that have no word."""
+    layout = batch.layout
+    rows = words.new_zeros(len(layout.reversal), words.shape[1]).index_copy(0, layout.word_places, words)
+    return rows.unflatten(0, (len(batch.examples), -1))
+
+
 class LSTMNetwork(SpanNetwork[EncodedBatch]):
     def _add_layers(self) -> int:
         settings, batcher = self.settings, self.batcher
@@ -87,8 +94,7 @@ class LSTMNetwork(SpanNetwork[EncodedBatch]):
             words = self.source.words(batch.source, words)
         words = self.dropout(words)
 
-        rows = words.new_zeros(len(layout.reversal), words.shape[1]).index_copy(0, layout.word_places, words)
-        states = self.context(rows.unflatten(0, (len(batch.examples), -1)), layout.reversal)
+        states = self.context(padded_rows(words, batch), layout.reversal)
         # A boundary is seen forwards from the word before it, and backwards from the word after it.
         forwards, backwards = states.chunk(2, -1)
         boundaries = self.boundaries(torch.cat([forwards, backwards.roll(-1, 1)], -1))

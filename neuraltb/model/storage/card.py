@@ -11,20 +11,23 @@ CARD = "README.md"
 _SEAL = "<!-- Written by NeuralTB: {} -->\n"
 
 
-def write_card(folder: Path, settings: Mapping[str, Any], record: Mapping[str, Any], converts: bool) -> None:
+def write_card(
+    folder: Path, settings: Mapping[str, Any], record: Mapping[str, Any], converts: bool, has_arcs: bool
+) -> None:
     training, encoder = record.get("training", {}), settings["encoder"]
     is_on_hub = re.fullmatch(r"\w[\w.-]*/[\w.-]+", encoder) and not Path(encoder).exists()
     header = [
         "library_name: neuraltb",
-        "tags: [constituency-parsing]",
+        f"tags: [{'dependency' if has_arcs else 'constituency'}-parsing]",
         *([f"base_model: {encoder}"] if is_on_hub else []),
     ]
     plan = {key: value for key, value in training.items() if key not in ("history", "dev_f1", "trees")}
     scores = {"development trees, which chose the epoch": training.get("dev_f1")} | record.get("scores", {})
+    kind = "A dependency parser" if has_arcs else "A span-based constituency parser"
     parts = [
         "\n".join(["---", *header, "---"]),
         "# A NeuralTB parser",
-        f"A span-based constituency parser, saved by NeuralTB {version('neuraltb')}."
+        f"{kind}, saved by NeuralTB {version('neuraltb')}."
         + (" It also converts trees from its source's scheme." if converts else ""),
         '```python\nimport neuraltb\n\nneuraltb.load("THIS-MODEL").parse([["It", "works", "."]])\n```',
         _table("Data", ("corpus", "sentences"), record.get("data", {})),
@@ -35,10 +38,10 @@ def write_card(folder: Path, settings: Mapping[str, Any], record: Mapping[str, A
         ),
         _table(
             "Scores",
-            ("scored on", "labelled F1"),
+            ("scored on", "LAS" if has_arcs else "labelled F1"),
             {name: f"{f1:.2f}" for name, f1 in scores.items() if f1 is not None},
         ),
-        "## Limits\n\nIt predicts no traces, and does worse on text unlike its training data.\n"
+        "## Limits\n\nIt does worse on text unlike its training data.\n"
         "The licences of that data and of the encoder may bind this model: name them before you share it.",
     ]
     text = "\n\n".join(filter(None, parts)) + "\n\n"

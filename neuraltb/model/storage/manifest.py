@@ -13,7 +13,7 @@ from neuraltb.errors import InputError, Location
 from neuraltb.files import check_output, check_replaceable, expanded
 from neuraltb.model.storage.card import CARD, is_unedited
 
-FORMAT_VERSION = 2  # 2 adds converters that are tree networks, and finishers.
+FORMAT_VERSION = 2  # 2 adds converters that are tree networks, finishers, and dependency targets.
 MANIFEST, WEIGHTS, ENCODER, CONVERTER = "neuraltb.json", "weights.safetensors", "encoder", "converter"
 LINEAR, FINISHER = "linear.safetensors", "finisher"
 

@@ -8,6 +8,7 @@ import torch
 from safetensors.torch import load_file, save
 from tokenizers import Tokenizer
 
+from neuraltb.arcs.conventions import Conventions
 from neuraltb.errors import InputError, Location
 from neuraltb.model.network.batch import Batcher
 from neuraltb.model.network.encoder import Encoder, load_transformer, quiet_transformers
@@ -81,6 +82,7 @@ def read_network(folder: Path, manifest: dict[str, Any]) -> SpanNetwork:
                 stored["binary"],
                 stored.get("format", "brackets"),
                 tuple(map(tuple, stored.get("ccg_steps", ()))),
+                stored.get("conventions") and Conventions(**stored["conventions"]),
             ),
             Lexicon(Vocabulary(manifest["words"]), Vocabulary(manifest["characters"])),
             encoder.subwords if encoder else None,

@@ -1,0 +1,104 @@
+"""The converter and the finisher of a dependency model in their folders: JSON, and safetensors."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from safetensors.numpy import load_file, save
+
+from neuraltb.arcs.arc_scorer import TEMPLATES, ArcScorer
+from neuraltb.arcs.converter import SourceModel, Votes
+from neuraltb.arcs.finisher import ArcFinisher
+from neuraltb.arcs.phrases import SourceReader
+from neuraltb.arcs.scorer import Scorer
+from neuraltb.arcs.spacing import Spacing
+from neuraltb.arcs.tagger import Tagger
+from neuraltb.model.storage.manifest import WEIGHTS, opened_model, write_manifest
+from neuraltb.whole.classifier import Classifier
+from neuraltb.whole.tokens import Tokeniser
+
+Weights = dict[str, np.ndarray]
+
+
+def write_source_model(folder: Path, model: SourceModel, record: dict[str, Any]) -> None:
+    weights = _of_classifier("reader", model.reader.model) | _of_scorers("arcs", *model.arcs.scorers)
+    weights |= _of_scorers("tagger", model.tagger.scorer) if model.tagger else {}
+    manifest = {
+        "record": record,
+        "tokeniser": asdict(model.tokeniser),
+        "reader": model.reader.model.names,
+        "reads": model.arcs.reads,
+        "tagger": model.tagger and {"values": model.tagger.values, "sets": model.tagger.sets},
+        "votes": model.votes._asdict(),
+    }
+    _write(folder, "parser", manifest, weights)
+
+
+def read_source_model(folder: Path) -> tuple[SourceModel, dict[str, Any]]:
+    with opened_model(folder, "parser") as manifest:
+        weights = load_file(folder / WEIGHTS)
+        if manifest["reads"] not in TEMPLATES:
+            raise ValueError(f"it has the unknown features {manifest['reads']!r}")
+        model = SourceModel(
+            Tokeniser(**manifest["tokeniser"]),
+            SourceReader(_classifier("reader", manifest["reader"], weights)),
+            ArcScorer(_scorers("arcs", weights), manifest["reads"]),
+            manifest["tagger"] and Tagger(_scorers("tagger", weights)[0], **manifest["tagger"]),
+            Votes(**manifest["votes"]),
+        )
+        return model, manifest["record"]
+
+
+def write_arc_finisher(folder: Path, finisher: ArcFinisher) -> None:
+    spacing, tagger = finisher.spacing, finisher.tagger
+    manifest = {
+        "tagger": {"values": tagger.values, "sets": tagger.sets},
+        "spacing": {"names": spacing.model.names, "are_joined": spacing.are_joined, "tokens": spacing.tokens},
+        "lemmas": finisher.lemmas,
+        "names_brackets": finisher.names_brackets,
+    }
+    weights = _of_scorers("tagger", tagger.scorer) | _of_classifier("spacing", spacing.model)
+    _write(folder, "finisher", manifest, weights)
+
+
+def read_arc_finisher(folder: Path) -> ArcFinisher:
+    with opened_model(folder, "finisher") as manifest:
+        weights, spacing = load_file(folder / WEIGHTS), manifest["spacing"]
+        return ArcFinisher(
+            Tagger(_scorers("tagger", weights)[0], **manifest["tagger"]),
+            Spacing(_classifier("spacing", spacing.pop("names"), weights), **spacing),
+            manifest["lemmas"],
+            manifest["names_brackets"],
+        )
+
+
+def _write(folder: Path, kind: str, manifest: dict[str, Any], weights: Weights) -> None:
+    folder.mkdir(exist_ok=True)
+    write_manifest(folder, kind, manifest)
+    (folder / WEIGHTS).write_bytes(save(weights))
+
+
+def _of_classifier(name: str, model: Classifier) -> Weights:
+    return {f"{name}.vectors": model.vectors, f"{name}.outputs": model.outputs}
+
+
+def _classifier(name: str, features: list[str], weights: Weights) -> Classifier:
+    return Classifier(
+        features, *(np.array(weights[f"{name}.{k}"], np.float32) for k in ("vectors", "outputs"))
+    )
+
+
+def _of_scorers(name: str, *scorers: Scorer) -> Weights:
+    return {
+        f"{name}.keys": scorers[0].keys,
+        f"{name}.groups": scorers[0].groups,
+        f"{name}.vectors": np.stack([each.vectors.astype(np.float16) for each in scorers]),
+        f"{name}.outputs": np.stack([each.outputs for each in scorers]),
+    }
+
+
+def _scorers(name: str, weights: Weights) -> list[Scorer]:
+    keys, groups = (np.array(weights[f"{name}.{part}"], np.int64) for part in ("keys", "groups"))
+    vectors, outputs = (np.array(weights[f"{name}.{part}"], np.float32) for part in ("vectors", "outputs"))
+    return [Scorer(keys, *each, groups) for each in zip(vectors, outputs, strict=True)]

@@ -1,0 +1,190 @@
+"""Teach a dependency model to read source trees. The steps are those of `round_trip`.
+
+Brackets are read as dependencies first, so one kind of model serves for both directions.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from neuraltb.arcs.analysis import Analysis
+from neuraltb.arcs.arc_scorer import ArcScorer
+from neuraltb.arcs.converter import SourceModel, Votes, analysis_of
+from neuraltb.arcs.forest import Labels
+from neuraltb.arcs.phrases import SourceReader
+from neuraltb.arcs.tagger import Tagger
+from neuraltb.arcs.templates import View
+from neuraltb.arcs.tokens import tokeniser_for
+from neuraltb.console import say
+from neuraltb.conversion.arc_models import ArcMethod, informed_model
+from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM, source_profile
+from neuraltb.model.arc_converter import ArcConverter
+from neuraltb.model.example import Example, truths
+from neuraltb.model.parser import Parser
+from neuraltb.recipes.corpora import Corpora
+from neuraltb.recipes.fingerprints import digest, in_full
+from neuraltb.recipes.round_trip import NEARLY_ALL, effort_for, rounds_for, source_sample
+from neuraltb.recipes.stages import Stages
+from neuraltb.sampling import evenly_spaced
+from neuraltb.training.fit import Job
+from neuraltb.treebank import Sentence, as_brackets
+from neuraltb.whole.tokens import Tokeniser
+
+EARLY_EPOCHS, LAST_EPOCHS, TAGGER_EPOCHS = 3, 6, 4
+MOST_WORDS = 150_000  # Of the target. The features of each word's candidates take about 12 kB.
+ENSEMBLE_WORDS, MOST_SCORERS = 30_000, 3  # A smaller target gets several scorers, whose mean is steadier.
+NOISE = 0.8  # In log odds
+ALONE, BESIDE_PARSER = Votes(scorer=0.6, parser=0.0), Votes(scorer=0.55, parser=0.15)
+
+Pair = tuple[Sentence, Analysis]
+"""A sentence of the source, and its tree in the target's scheme."""
+
+
+def with_arc_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -> Parser:
+    """Add a converter to `parser`, which `job` trained, and which has its finisher."""
+    trip = ArcRoundTrip(parser, job, corpora)
+    seen = [*trip.sources, *(source for source, _ in trip.pairs)]
+    settings = [parser.record["fingerprint"], rounds_for(job)]
+    mark = digest([*settings, [bool(each.guide) for each in trip.target], *map(in_full, seen)])
+    profile = source_profile(list(map(as_brackets, seen)))
+    converter = stages.converter(
+        "converter", mark, lambda _: ArcConverter(trip.model(), profile), ArcConverter.load
+    )
+    return replace(parser, converter=converter)
+
+
+@dataclass(frozen=True)
+class ArcRoundTrip:
+    parser: Parser
+    job: Job
+    corpora: Corpora
+
+    @cached_property
+    def target(self) -> Sequence[Example]:
+        """No weight is set on the development trees, so they are learned from too."""
+        examples = [*self.corpora.target, *self.corpora.dev]
+        words = sum(len(each.words) for each in examples)
+        if words <= MOST_WORDS:
+            return examples
+        say(f"The converter learns from about {MOST_WORDS:,} of the target's {words:,} words, pairs first.")
+        paired = [each for each in examples if each.guide]
+        size = sum(len(each.words) for each in paired)
+        others = [each for each in examples if not each.guide and size < MOST_WORDS]
+        return [
+            *evenly_spaced(paired, MOST_WORDS, size),
+            *evenly_spaced(others, max(MOST_WORDS - size, 1), words - size),
+        ]
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return [
+            (each.guide, Analysis.of(each.arcs, False)) for each in self.target if each.guide and each.arcs
+        ]
+
+    @cached_property
+    def unpaired(self) -> list[Analysis]:
+        return [Analysis.of(each.arcs, False) for each in self.target if each.arcs and not each.guide]
+
+    @cached_property
+    def sources(self) -> list[Sentence]:
+        sample = source_sample(self.corpora.source or (), effort_for(self.job).source_words)
+        return [sentence for sentence, _ in sample if sentence.words]
+
+    @cached_property
+    def tokeniser(self) -> Tokeniser:
+        return tokeniser_for(truths(self.target), [each.guide for each in self.target], self.sources)
+
+    @property
+    def seed(self) -> int:
+        return self.job.training.seed
+
+    def model(self) -> SourceModel:
+        if self.pairs:
+            say(f"Training the converter on {len(self.pairs):,} pairs.")
+        if len(self.pairs) >= NEARLY_ALL * len(self.target):
+            return self._forward(SourceReader.trained(self.pairs, self.seed), [], is_last=True)
+        if len(self.pairs) >= FEWEST_TO_LEARN_FROM or not self.sources:
+            model = self._forward(SourceReader.trained(self.pairs, self.seed), [], is_last=False)
+        else:
+            model = informed_model(self.parser, self.sources, self.tokeniser)
+        rounds = rounds_for(self.job) if self.sources else 1
+        for number in range(1, rounds + 1):
+            say(f"Round {number} of {rounds}: making up sources for {len(self.unpaired):,} target trees.")
+            pairs = self.pairs + self._converted(model)
+            # Real pairs show a phrase's head better than a conversion that rests on them.
+            has_enough = len(self.pairs) >= FEWEST_TO_LEARN_FROM
+            reader = model.reader if has_enough else SourceReader.trained(pairs, self.seed)
+            made_up = self._reverse(
+                [(reader(source).aligned(tree.words), tree) for source, tree in pairs], number
+            )
+            model = self._forward(
+                reader, list(zip(map(made_up, self.unpaired), self.unpaired, strict=True)), number == rounds
+            )
+        return model
+
+    def _converted(self, model: SourceModel) -> list[Pair]:
+        trees = [
+            Analysis.of(each) for each in ArcMethod(model).convert(self.parser, self.sources, "Converting")
+        ]
+        if trees and model.tagger is None:
+            finisher: Any = self.parser.finisher
+            trees = list(map(finisher.tagged, trees))
+        return list(zip(self.sources, trees, strict=True))
+
+    def _reverse(
+        self, pairs: Sequence[tuple[Analysis, Analysis]], number: int
+    ) -> Callable[[Analysis], Analysis]:
+        """Gives a target tree a source: a noisy one, as the best would teach a converter too much trust."""
+        lessons = [(_without_lemmas(tree), source) for source, tree in pairs]
+        relations = sorted({label for source, _ in pairs for label in source.labels})
+        labels = Labels(relations, sorted({tag for source, _ in pairs for tag in source.tags}))
+        random = np.random.default_rng([self.seed, number])
+        arcs = ArcScorer.trained(lessons, labels, EARLY_EPOCHS, [self.seed])
+        tagger, lemmas = (
+            Tagger.trained(lessons, EARLY_EPOCHS, self.seed),
+            _lemmas([each for each, _ in pairs]),
+        )
+
+        def made_up(tree: Analysis) -> Analysis:
+            view = _without_lemmas(tree)
+            source = analysis_of(tree.words, arcs.forest(view, labels).noisy(NOISE, random).decode())
+            own = (
+                lemmas.get(word, lemma if lemmas else "")
+                for word, lemma in zip(tree.words, tree.lemmas, strict=True)
+            )
+            return source._replace(lemmas=tuple(own), features=tagger(view, source))
+
+        return made_up
+
+    def _forward(
+        self, reader: SourceReader, made_up: list[tuple[Analysis, Analysis]], is_last: bool
+    ) -> SourceModel:
+        real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
+        lessons = [(View.of(source), tree) for source, tree in real + made_up]
+        words = sum(len(tree.words) for _, tree in lessons)
+        is_thorough = is_last and not self.job.training.quick
+        count = min(max(ENSEMBLE_WORDS // words, 1), MOST_SCORERS) if is_thorough else 1
+        labels, epochs = (
+            self.parser.network.batcher.scheme.arc_labels,
+            LAST_EPOCHS if is_thorough else EARLY_EPOCHS,
+        )
+        arcs = ArcScorer.trained(lessons, labels, epochs, range(self.seed, self.seed + count))
+        tagger = Tagger.trained(lessons, TAGGER_EPOCHS, self.seed)
+        return SourceModel(self.tokeniser, reader, arcs, tagger, BESIDE_PARSER if made_up else ALONE)
+
+
+def _without_lemmas(tree: Analysis) -> View:
+    """Converted trees have none, so the reverse model must not rely on them."""
+    return View.of(tree._replace(lemmas=("",) * len(tree.words)))
+
+
+def _lemmas(sources: Sequence[Analysis]) -> dict[str, str]:
+    counts = defaultdict[str, Counter[str]](Counter)
+    for word, lemma in (each for source in sources for each in zip(source.words, source.lemmas, strict=True)):
+        if lemma:
+            counts[word][lemma] += 1
+    return {word: seen.most_common(1)[0][0] for word, seen in counts.items()}
