@@ -13,6 +13,7 @@ from neuraltb.recipes.loading import load_head_finder
 from neuraltb.treebank import DependencyTree, Sentence, Tree, Treebank, TreebankLike, read
 from neuraltb.treebank.folders import by_file, is_folder_output, needs_comments_for_ids, write_folder
 from neuraltb.treebank.reading import read_by_file
+from neuraltb.treebank.universal import Headers
 from neuraltb.treebank.writing import SAME, dropped, format_to_write
 
 
@@ -39,15 +40,11 @@ def export_treebank(
     finder = None if heads is None else load_head_finder(heads, reading["encoding"])
     lost, written = Counter[str](), list[tuple[str, Sequence[Sentence]]]()
     for file, given in files:
-        written.append(
-            (
-                file,
-                [_with_tags(finder.dependencies(_as_tree(each, name)), to) for each in given]
-                if finder
-                else given,
-            )
-        )
-        lost += dropped(given, written[-1][1], to, comments)
+        made = [finder.dependencies(_as_tree(each, name)) for each in given] if finder else given
+        written.append((file, made))
+        lost += dropped(given, made, to, comments)
+    if to == "conllu":
+        written = [(file, _as_universal(made)) for file, made in written]
     if is_folder:
         write_folder(out, name, [*written, *empty], to, comments)
     else:
@@ -64,11 +61,15 @@ def _as_tree(sentence: Sentence, name: str) -> Tree:
     return sentence
 
 
-def _with_tags(tree: DependencyTree, to: str) -> DependencyTree:
-    """CoNLL-U needs a universal tag. Where the head finder knows none, it is `X`, for other."""
-    return (
-        replace(tree, tags=tuple("X" if tag == "_" else tag for tag in tree.tags)) if to == "conllu" else tree
-    )
+def _as_universal(sentences: Sequence[Sentence]) -> list[Sentence]:
+    """CoNLL-U needs ids, the text and universal tags. A tag that is not known is `X`, for other."""
+    headers = Headers()
+    return [
+        headers.added(replace(each, tags=tuple("X" if tag == "_" else tag for tag in each.tags)))
+        if isinstance(each, DependencyTree) and each.words
+        else each
+        for each in sentences
+    ]
 
 
 def _comments_would_help(lost: Counter[str], to: str, comments: bool) -> bool:

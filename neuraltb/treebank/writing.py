@@ -59,8 +59,6 @@ def spelled(sentences: Sequence[Sentence], to: str, comments: bool = False) -> I
         return (f"{text.spell(sentence.words)}\n" for sentence in sentences)
     if to == "brackets":
         return (f"{bracket_lines(sentence, comments)}\n" for sentence in sentences)
-    if to == "conllu":
-        return _pieces_of_arcs(sentences, format)
     wide = format.name == "auto" and sum(not as_brackets(each).is_binary for each in sentences if each.words)
     if wide:
         say(f"{wide:,} trees have a node with over two children, which other CCG tools may refuse.")
