@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from neuraltb.console import say
 from neuraltb.conversion.details import neighbours
-from neuraltb.conversion.familiarity import doubt
+from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM, SAMPLE_SENTENCES, doubt, novelty_doubt
 from neuraltb.conversion.informed import informed_decoder
 from neuraltb.conversion.learned import Ensemble
 from neuraltb.conversion.method import Method
@@ -15,12 +15,16 @@ from neuraltb.conversion.sources import source_example
 from neuraltb.conversion.steering import Steering
 from neuraltb.errors import InputError
 from neuraltb.guidance.label_map import LabelMap, read_label_map
+from neuraltb.model.converter import SourceProfile
 from neuraltb.model.heads import Heads, load_heads
 from neuraltb.model.parser import Parser, made_from
 from neuraltb.model.scheme import Scheme
 from neuraltb.parsing.guided import check_labels
+from neuraltb.parsing.language import foreignness
+from neuraltb.sampling import evenly_spaced
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings
-from neuraltb.treebank import Sentence, Tree, Treebank
+from neuraltb.treebank import Sentence, Tree, Treebank, as_brackets
+from neuraltb.treebank.assessment import Assessment, Calibration
 from neuraltb.treebank.constraints import Constraints, read_constraints
 from neuraltb.treebank.rules import Rule, read_rules
 
@@ -31,6 +35,7 @@ class Converted(NamedTuple):
     trees: Treebank[Tree]
     method: str
     reason: str
+    assessment: Assessment
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,23 @@ class Conversion:
         method, reason = self._choice(parser)
         say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
         return method, reason
+
+    def assessment(self, method: str, reason: str, parser: Parser) -> Assessment:
+        """For the trees of the chosen `method`. Warns if the model does not suit the source."""
+        warnings, profile = [], parser.converter.source if parser.converter else SourceProfile()
+        if foreign := foreignness(parser.network.batcher.lexicon.words.entries, self.sentences):
+            warnings.append(f"{foreign}. These trees are not to be trusted.")
+        if profile.trees >= FEWEST_TO_LEARN_FROM and self.method == "learned":
+            sample = [*map(as_brackets, evenly_spaced(self.sentences, SAMPLE_SENTENCES))]
+            if strange := novelty_doubt(profile, [each for each in sample if each.words]):
+                warnings.append(f"{strange}. The learned method's trees are then not to be trusted.")
+        elif profile.trees >= FEWEST_TO_LEARN_FROM and self.method == "auto" and method != "learned":
+            warnings.append(f"{reason}. The {method} method stood in, and is far less accurate.")
+        warning = " Also, ".join(warnings) + " Train a model for this source." if warnings else None
+        if warning:
+            say(f"Warning: {warning}")
+        measured = profile.calibration if method == "learned" else None
+        return Assessment(method, Calibration.read(measured) if measured else None, warning)
 
     def by(self, method: str, parser: Parser, part: slice = slice(None)) -> Iterator[Tree]:
         """Convert all the sentences, or a `part` of them just as it would be among all."""

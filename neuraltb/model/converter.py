@@ -31,6 +31,8 @@ class SourceProfile(NamedTuple):
     """Each kind of attachment: a label, its side of the head, and its parent's label."""
     expected_novelty: float = 0.0
     """The share of attachments that will be new in more text of the same scheme."""
+    calibration: dict[str, float] | None = None
+    """The fields of its `Calibration`, if it had pairs to measure that on."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

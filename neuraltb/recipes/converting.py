@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, cast
@@ -26,6 +27,7 @@ from neuraltb.settings import (
     TrainingData,
 )
 from neuraltb.treebank import Sentence, Tree, Treebank, TreebankLike, read
+from neuraltb.treebank.confidence import with_assessment
 from neuraltb.treebank.reading import each_tree
 from neuraltb.treebank.spool import Spool
 from neuraltb.treebank.tree import without_function_tags
@@ -102,11 +104,11 @@ def converted(
         plan = [forecast.parser_stage(training.job), *training.reader_stages(conversion)]
         with schedule.following([*plan, forecast.conversion_stage(treebank)]):
             parser = training.reader(training.parser(), conversion)
-            method, _ = conversion.choose(parser)
+            method, reason = conversion.choose(parser)
             if method != "learned" and training.job.model != full.job.model:
                 say("That method rests on the parser, so a full one is trained now.")
                 parser, training = replace(full.parser(), converter=parser.converter), full
-                method, _ = conversion.choose(parser)
+                method, reason = conversion.choose(parser)
             parser = training.with_finisher(parser)
             if folder is not None:
                 team.by_leader(lambda: parser.save(folder))
@@ -128,10 +130,11 @@ def converted(
         check_kind(corrected, parser.writes_dependencies, "corrected")
         tell_unknown(corrected, Inventory.of_model(parser))
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
-        method, _ = conversion.choose(parser)
+        method, reason = conversion.choose(parser)
     part = shard.of(sentences)
     trees = conversion.by(method, parser, part)
     trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings], part.start)
+    trees = map(with_assessment, trees, repeat(conversion.assessment(method, reason, parser)))
     return TreeStream(
         part.start, trees, parser, options[ConversionSettings].whole or parser.writes_dependencies
     )

@@ -113,7 +113,8 @@ class Loop:
         ]
         name = f"{source.name} converted {number}"
         trees = self.stages.trees(name, inputs, lambda: list(conversion.trees(method, reader)))
-        return Converted(Treebank(with_identities(trees, conversion.sentences)), method, reason)
+        named = Treebank(with_identities(trees, conversion.sentences))
+        return Converted(named, method, reason, conversion.assessment(method, reason, reader))
 
     def _examples(self, converted: Converted, source: Source) -> list[Example]:
         trees, originals = converted.trees, source.conversion.sentences

@@ -31,11 +31,11 @@ def as_pairs(examples: Sequence[Example], scheme: Scheme) -> list[Example]:
             if twin.words != gold.words:
                 gold = Alignment.of(gold.words, twin.words).carried(gold, other_tag)
             example = detailed_example(twin, example.details.context)._replace(weight=example.weight)
-        found.append(example._replace(gold=_within(scheme, gold)))
+        found.append(example._replace(gold=within(scheme, gold)))
     return found
 
 
-def _within(scheme: Scheme, tree: Tree) -> Tree:
+def within(scheme: Scheme, tree: Tree) -> Tree:
     """The parser and the converter vote on the same chains, so a new one becomes the nearest known."""
     chains = category_chains(tree)
     if all(chain in scheme.chain_numbers for chain in chains.values()):

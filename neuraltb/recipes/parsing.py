@@ -2,7 +2,9 @@
 
 from typing import Any, cast
 
+from neuraltb.console import say
 from neuraltb.errors import InputError
+from neuraltb.parsing.language import foreignness
 from neuraltb.recipes.converting import TreeStream
 from neuraltb.recipes.loading import load_head_finder, load_parser
 from neuraltb.recipes.shards import Shard
@@ -62,6 +64,8 @@ def parsed(
     if parser.writes_dependencies:
         part = shard.of(given)
         return TreeStream(part.start, cast(Any, parser).parsed(given[part], function_tags), parser, True)
+    if foreign := foreignness(parser.network.batcher.lexicon.words.entries, given):
+        say(f"Warning: {foreign}. Its trees are not to be trusted.")
     check_labels(wanted, parser.network.batcher.scheme.categories)
     finder = None if heads is None else load_head_finder(heads, reading["encoding"])
     consensus, part = consult(parser, others, given, weight, dev_trees), shard.of(given)

@@ -20,7 +20,8 @@ from neuraltb.conversion.details import MorphologyGuesser, contexts, detailed_ex
 from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM, source_profile
 from neuraltb.conversion.informed import informed_decoder
 from neuraltb.conversion.learned import Ensemble
-from neuraltb.model.converter import Converter, EnsembleWeights
+from neuraltb.evaluation.estimate import CALIBRATING, FEWEST_PAIRS, measured_calibration
+from neuraltb.model.converter import Converter, EnsembleWeights, SourceProfile
 from neuraltb.model.example import Details, Example
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
@@ -30,10 +31,12 @@ from neuraltb.recipes.made_up import made_up_sources
 from neuraltb.recipes.pairs import as_pairs
 from neuraltb.recipes.released_stages import released_converter
 from neuraltb.recipes.stages import Stages
+from neuraltb.sampling import evenly_spaced
 from neuraltb.settings import ConversionSettings
 from neuraltb.training.fit import Job, fit
 from neuraltb.training.linear import fit_linear
-from neuraltb.treebank import DependencyTree, Sentence, Tree
+from neuraltb.treebank import DependencyTree, Sentence, Tree, text_key
+from neuraltb.treebank.assessment import Calibration
 
 LONGEST_SOURCE = 100  # Longer sentences cost much and teach nothing new.
 NEARLY_ALL = 0.95  # With this share of the target paired, a round trip would add little.
@@ -72,6 +75,7 @@ def with_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stages) -
     trip = RoundTrip(parser, job, corpora, stages)
     converter = released_converter(parser, job, corpora, stages) or trip.converter()
     profile = source_profile([each.source for each in (*trip.sources, *trip.target) if each.source])
+    profile = profile._replace(calibration=converter.source.calibration)
     return replace(parser, converter=replace(converter, source=profile))
 
 
@@ -166,7 +170,24 @@ class RoundTrip:
 
     def _last(self, pairs: list[Example], start: Converter | None) -> Converter:
         job = replace(self._job("converter", pairs, start, *FORWARD_SHAPE), epoch_scale=self.effort.last)
-        return self._trained(job, start.weights if start else DEFAULT_WEIGHTS, self.effort.last_linear)
+        last = self._trained(job, start.weights if start else DEFAULT_WEIGHTS, self.effort.last_linear)
+        calibration = self._calibration(start, last) if start else None
+        return replace(last, source=SourceProfile(calibration=calibration._asdict())) if calibration else last
+
+    def _calibration(self, early: Converter, last: Converter) -> Calibration | None:
+        gold = [each.gold for each in self.corpora.dev if each.source and each.gold]
+        learned = {text_key(each.words) for each in self.target + self.dev}
+        unseen = [each for each in self.sources if text_key(each.words) not in learned]
+        if min(len(gold), len(unseen)) < FEWEST_PAIRS:
+            return None
+        sample, places = evenly_spaced(unseen, CALIBRATING), evenly_spaced(range(len(gold)), CALIBRATING)
+        before, after = (Ensemble.of(replace(self.parser, converter=each)) for each in (early, last))
+        pairs = _paired(self.dev)
+        return measured_calibration(
+            [gold[at] for at in places],
+            before.convert([pairs[at] for at in places], "Calibrating"),
+            *(each.convert(sample, "Calibrating") for each in (before, after)),
+        )
 
     def _job(self, name: str, pairs: list[Example], start: Converter | None, width: int, layers: int) -> Job:
         shape = {"encoder": "none", "width": min(width, self.job.model.width), "layers": layers}

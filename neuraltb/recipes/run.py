@@ -27,6 +27,7 @@ from neuraltb.reporting.html import html_report
 from neuraltb.settings import ConversionSettings, Options, RetrainingSettings
 from neuraltb.training.module import score_parser
 from neuraltb.treebank import Treebank
+from neuraltb.treebank.confidence import with_assessment
 
 
 def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
@@ -94,7 +95,9 @@ def run_all(inputs: RunInputs, options: Options) -> dict[str, Any]:
     model, settings = training.with_finisher(model), options[ConversionSettings]
     originals = [sentence for treebank in treebanks for sentence in treebank]
     converted = (tree for each in outcome.converted for tree in each.trees)
-    trees = Treebank(as_asked(converted, originals, model, corpora.corrected, settings))
+    assessments = (each.assessment for each in outcome.converted for _ in each.trees)
+    asked = as_asked(converted, originals, model, corpora.corrected, settings)
+    trees = Treebank(map(with_assessment, asked, assessments))
     cases = cases_of(originals, trees, None)
     team.by_leader(lambda: _write(folder, model, cases, results, settings.whole or corpora.has_dependencies))
     return results

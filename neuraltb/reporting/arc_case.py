@@ -6,7 +6,7 @@ from functools import cached_property
 
 from neuraltb.drawing import WRONG, Layer
 from neuraltb.evaluation.attachment import ArcComparison, compare_arcs
-from neuraltb.reporting.base_case import BaseCase, Doubt
+from neuraltb.reporting.base_case import MOST_ALTERNATIVES, BaseCase, Doubt
 from neuraltb.treebank import Bracket, DependencyTree, Tree
 
 
@@ -26,7 +26,9 @@ class ArcCase(BaseCase):
     def described_doubts(self) -> Iterator[Doubt]:
         for word in self.doubts:
             arc = self._described(word, self.tree.heads[word], self.tree.relations[word])
-            yield Doubt(arc, self.confidences[word])
+            rivals = sorted((each for each in self.tree.alternatives if each[0] == word), key=lambda e: -e[3])
+            instead = [(self._described(*each[:3]), each[3]) for each in rivals[:MOST_ALTERNATIVES]]
+            yield Doubt(arc, self.confidences[word], instead)
 
     def _described(self, word: int, head: int, relation: str) -> str:
         own = f"{word + 1} {self.tree.words[word]} as {relation}"

@@ -7,14 +7,15 @@ import json
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from importlib.resources import files
-from statistics import fmean
 from typing import Any
 
 from neuraltb.drawing import DOUBTFUL, LEGEND, visible
+from neuraltb.evaluation.estimate import estimate
 from neuraltb.reporting import statistics
 from neuraltb.reporting.cases import BaseCase, Inspection
 from neuraltb.reporting.curves import curves
 from neuraltb.reporting.review import written
+from neuraltb.reporting.warnings import warnings_of
 
 MOST_TREES = 10_000  # Each costs about 3.5 kB.
 BLOCK = 25  # The page unpacks drawings in blocks of so many, as they are needed.
@@ -39,6 +40,7 @@ def html_report(inspection: Inspection, run: Mapping[str, Any] | None = None, mo
         _of_conversion(inspection, most) if inspection.cases else {},
         inspection=inspection,
         run=run,
+        warnings=warnings_of(inspection.cases),
         arcs=inspection.has_arcs,
         measure="LAS" if inspection.has_arcs else "F1",
         parts="arcs" if inspection.has_arcs else "brackets",
@@ -58,8 +60,8 @@ def _of_conversion(inspection: Inspection, most: int) -> dict[str, Any]:
         "brackets": max(sum(len(case.brackets) for case in cases), 1),
         "conflicts": sum(len(case.conflicts) for case in cases),
         "doubted": sum(any(case.described_doubts()) for case in cases),
-        "expected": 100
-        * fmean([case.trust for case in cases], [len(case.brackets) + 1e-9 for case in cases]),
+        "estimate": estimate([case.tree for case in cases]) if inspection.has_confidence else None,
+        "methods": sorted({case.tree.assessment.method for case in cases if case.tree.assessment}),
         "empties": sum(case.empty_elements for case in cases),
         "score": score,
         "bands": statistics.bands(cases, score.by_sentence if score else ()),

@@ -12,6 +12,7 @@ from neuraltb.files.run_folder import CONVERTED, RESULTS
 from neuraltb.reporting.cases import Inspection, beside, confident
 from neuraltb.reporting.html import MOST_TREES, html_report
 from neuraltb.reporting.review import chosen_for_review, drawn_at_random, review_text
+from neuraltb.reporting.warnings import warnings_of
 from neuraltb.treebank import Treebank, TreebankLike, read
 from neuraltb.treebank.choice import FormatChoice
 
@@ -97,6 +98,8 @@ def report(
         raise InputError(f"most is a number of trees, 1 or more, and {most} is not")
     check_output(out, [source, converted, gold, confidence])
     inspection = Inspection.of(source, converted, gold, confidence, encoding, format)
+    for warning in warnings_of(inspection.cases):
+        say(f"Warning: {warning}")
     page = html_report(inspection, _run_that_made(converted, inspection), most)
     with atomic_file(out) as stream:
         stream.write(page)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 from neuraltb.errors import InputError, Location
 from neuraltb.files import display_name
 from neuraltb.files.records import read_records
+from neuraltb.treebank.assessment import Assessment
 from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.tree import Prediction, Tree
@@ -26,12 +27,18 @@ def confidence_line(number: int, tree: Sentence) -> str:
         "source": tree.location and str(tree.location),
         "confidence": None if tree.confidence is None else round(tree.confidence, 4),
     }
+    record |= tree.assessment.fields() if tree.assessment else {}
     return json.dumps(record | (_bracket_fields(tree) if isinstance(tree, Tree) else _arc_fields(tree)))
 
 
 def _arc_fields(tree: DependencyTree) -> dict[str, Any]:
     arcs = zip(tree.heads, tree.relations, tree.arc_confidences, strict=False)
-    return {"arcs": [{"head": head, "relation": name, "confidence": round(p, 4)} for head, name, p in arcs]}
+    own = [{"head": head, "relation": name, "confidence": round(p, 4)} for head, name, p in arcs]
+    others = [
+        {"word": word + 1, "head": head, "relation": name, "confidence": round(p, 4)}
+        for word, head, name, p in tree.alternatives
+    ]
+    return {"arcs": own} | ({"alternatives": others} if others else {})
 
 
 def _bracket_fields(tree: Tree) -> dict[str, Any]:
@@ -96,7 +103,20 @@ def _as_written(where: Location) -> Iterator[None]:
 def _with_arc_confidences(tree: DependencyTree, record: dict[str, Any], where: Location) -> DependencyTree:
     if "brackets" in record or tuple(each["head"] for each in record["arcs"]) != tree.heads:
         raise InputError(f"these are not the arcs of the tree at {tree.location}", where)
-    return replace(tree, arc_confidences=tuple(_probability(each["confidence"]) for each in record["arcs"]))
+    others = tuple(
+        (int(each["word"]) - 1, int(each["head"]), str(each["relation"]), _probability(each["confidence"]))
+        for each in record.get("alternatives", ())
+    )
+    if not all(0 <= word < len(tree.words) and 0 <= head <= len(tree.words) for word, head, *_ in others):
+        raise InputError(f"these are not alternatives for the tree at {tree.location}", where)
+    beliefs = tuple(_probability(each["confidence"]) for each in record["arcs"])
+    return replace(tree, arc_confidences=beliefs, alternatives=others, assessment=Assessment.read(record))
+
+
+def with_assessment(tree: S, assessment: Assessment) -> S:
+    if isinstance(tree, Tree):
+        return cast(S, replace(tree, prediction=tree.prediction._replace(assessment=assessment)))
+    return cast(S, replace(cast(DependencyTree, tree), assessment=assessment))
 
 
 def _with_prediction(tree: Tree, record: dict[str, Any], where: Location) -> Tree:
@@ -127,6 +147,7 @@ def _prediction(record: dict[str, Any]) -> Prediction:
             (int(each["start"]), int(each["end"]), str(each["label"]), _probability(each["confidence"]))
             for each in record.get("alternatives", ())
         ),
+        assessment=Assessment.read(record),
     )
 
 

@@ -8,6 +8,7 @@ from statistics import fmean
 
 from neuraltb.drawing import Drawing
 from neuraltb.errors import InputError, Location
+from neuraltb.treebank.assessment import Assessment
 from neuraltb.treebank.margins import Margins
 from neuraltb.treebank.node import Pairs, Token
 from neuraltb.treebank.tree import preview
@@ -33,6 +34,8 @@ class DependencyTree:
         margins: What surrounds it in its file.
         arc_confidences: If a model made it, the probability that each word's head and relation are right.
         unmet: If a model made it, what the tree should have met and could not.
+        alternatives: Other likely arcs: the word from 0, its head from 1, the relation and the probability.
+        assessment: If it was converted, how far its confidences can be believed.
     """
 
     words: tuple[str, ...]
@@ -48,6 +51,8 @@ class DependencyTree:
     margins: Margins | None = field(default=None, compare=False)
     arc_confidences: tuple[float, ...] = field(default=(), compare=False)
     unmet: str | None = field(default=None, compare=False)
+    alternatives: tuple[tuple[int, int, str, float], ...] = field(default=(), compare=False)
+    assessment: Assessment | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("words", "tags", "heads", "relations", "fine_tags"):

@@ -11,6 +11,7 @@ from neuraltb.drawing import Drawing
 from neuraltb.drawing.trees import Traced
 from neuraltb.errors import InputError, Location
 from neuraltb.treebank.annotation import Annotation, Spans, nodes_over
+from neuraltb.treebank.assessment import Assessment
 from neuraltb.treebank.brackets import Bracket, Nesting, are_nested, nesting, opening_order
 from neuraltb.treebank.crossing import gapped_phrases
 from neuraltb.treebank.escapes import code, escape_label, escape_word
@@ -34,6 +35,7 @@ class Prediction(NamedTuple):
     alignment: tuple[tuple[int, ...], ...] = ()
     alternatives: tuple[tuple[int, int, str, float], ...] = ()
     """The likely brackets that the tree lacks: start, end, category and probability."""
+    assessment: Assessment | None = None
 
 
 _NO_PREDICTION = Prediction()
@@ -152,6 +154,10 @@ class Tree:
     def alignment(self) -> tuple[tuple[int, ...], ...]:
         """In a whole tree, for each word, the numbers of the input's words that it was made from."""
         return self.prediction.alignment
+
+    @property
+    def assessment(self) -> Assessment | None:
+        return self.prediction.assessment
 
     @property
     def top(self) -> Node:
