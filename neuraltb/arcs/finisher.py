@@ -88,6 +88,7 @@ class ArcFinisher:
             location=given.location,
             arc_confidences=tree.arc_confidences,
             unmet=tree.unmet,
+            alternatives=tree.alternatives,
         )
 
     def _with_tokens(

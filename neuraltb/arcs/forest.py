@@ -71,6 +71,10 @@ class ArcForest:
     def head_probabilities(self) -> np.ndarray:
         return marginals(self.head_scores)
 
+    @cached_property
+    def _free_search(self) -> "_Search":
+        return _Search(self, {}, {})
+
     def times(self, weight: float) -> "ArcForest":
         return ArcForest(
             self.labels,
@@ -106,7 +110,7 @@ class ArcForest:
     def alternatives(self, word: int, count: int) -> list[tuple[int, str, float]]:
         """The likeliest heads and relations of a word, which is counted from 0, with their probabilities."""
         heads = np.argsort(-self.head_probabilities[word])[:count]
-        chances = np.exp(log_softmax(_Search(self, {}, {}).rows(np.full(len(heads), word), heads)))
+        chances = np.exp(log_softmax(self._free_search.rows(np.full(len(heads), word), heads)))
         chances *= self.head_probabilities[word, heads, None]
         best = zip(*np.unravel_index(np.argsort(-chances, None)[:count], chances.shape), strict=True)
         return [

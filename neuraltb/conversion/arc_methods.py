@@ -4,20 +4,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from neuraltb.arcs.analysis import Analysis
 from neuraltb.conversion.arc_models import ArcMethod, informed_model
+from neuraltb.conversion.arc_steering import ArcSteering, check_arc_rules
 from neuraltb.conversion.familiarity import SAMPLE_SENTENCES, novelty_doubt, shortfall_doubt
-from neuraltb.conversion.methods import Conversion
+from neuraltb.conversion.methods import Conversion, given_constraints
 from neuraltb.errors import InputError
 from neuraltb.evaluation import score_dependencies
-from neuraltb.model.dependency_parser import unguided_arcs
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
+from neuraltb.model.scheme import Scheme
 from neuraltb.sampling import evenly_spaced
-from neuraltb.settings import ConversionSettings
-from neuraltb.treebank import Sentence, as_brackets
+from neuraltb.settings import ConversionSettings, Options, ReadingSettings
+from neuraltb.treebank import Sentence, Tree, as_brackets
+from neuraltb.treebank.rules import names_of, read_rules
 from neuraltb.whole.tokens import Tokeniser
 
-_OF_BRACKETS = ("preset", "penalty", "boost", "label_map", "selector", "k", "heads", "rules", "constraints")
+_OF_BRACKETS = ("preset", "penalty", "boost", "label_map", "selector", "k", "heads")
 
 
 @dataclass(frozen=True)
@@ -25,25 +28,39 @@ class ArcConversion(Conversion):
     """Only the learned method knows the target's tokens. The others keep the source's words."""
 
     @classmethod
-    def of(cls, sentences: Sequence[Sentence], settings: ConversionSettings) -> "ArcConversion":
-        defaults = ConversionSettings()
+    def of(
+        cls, sentences: Sequence[Sentence], options: Options, target: Scheme, is_first: bool
+    ) -> "ArcConversion":
+        settings, defaults = options[ConversionSettings], ConversionSettings()
         given = [key for key in _OF_BRACKETS if getattr(settings, key) != getattr(defaults, key)]
         if given or settings.method == "select":
             what = given[0] if given else "the select method"
             raise InputError(f"{what} is for a target of brackets, and this target is dependencies")
-        return cls(sentences, settings, settings.method, None, None, {}, [])
+        known, encoding = (
+            {name for each in target.labels for name in names_of(each)},
+            options[ReadingSettings].encoding,
+        )
+        rules = read_rules(settings.rules, known, encoding, "relation") if settings.rules else {}
+        constraints = given_constraints(sentences, options) if is_first else []
+        check_arc_rules(rules, constraints)
+        if rules and settings.method == "direct" and any(isinstance(each, Tree) for each in sentences[:1]):
+            raise InputError(
+                "rules need the heads of the source's phrases, which the direct method never reads"
+            )
+        return cls(sentences, settings, settings.method, None, None, rules, constraints)
 
     def _stream(self, method: str, parser: Any, given: Iterable[Sentence], part: slice) -> Iterator[Any]:
-        count = len(range(len(self.sentences))[part])
-        if method == "direct" or not count:
-            return parser.stream((Example(each.words) for each in given), count, unguided_arcs, "Converting")
-        model = (
-            parser.converter.model
-            if method == "learned"
-            else informed_model(parser, self.sentences, Tokeniser())
-        )
-        decoder = ArcMethod(model)
-        return parser.stream(map(decoder.example, given), count, decoder, "Converting")
+        places = range(len(self.sentences))[part]
+        if method == "direct" or not places:
+            steering = ArcSteering(parser, None, self.rules, Analysis.of)
+        else:
+            model = (
+                parser.converter.model
+                if method == "learned"
+                else informed_model(parser, self.sentences, Tokeniser())
+            )
+            steering = ArcSteering(parser, ArcMethod(model), self.rules, model.reader)
+        return steering.trees(given, places, self.constraints)
 
     def _doubt(self, parser: Parser) -> str | None:
         converter: Any = parser.converter

@@ -132,7 +132,7 @@ def prepare(
     if target.has_dependencies:
         from neuraltb.conversion.arc_methods import ArcConversion  # It is a subclass.
 
-        return ArcConversion.of(sentences, settings)
+        return ArcConversion.of(sentences, options, target, is_first)
     method: str = settings.method
     constraints = given_constraints(sentences, options) if is_first else []
     check_labels(constraints, target.categories)

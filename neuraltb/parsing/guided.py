@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any, cast
 
 import torch
 
@@ -102,7 +103,7 @@ def around_constraints(
             with torch.no_grad():
                 tree, reason = decode_alone(predictor.forest([waiting.pop(place)]), constraints[place])
             if reason is not None:
-                tree = replace(tree, prediction=tree.prediction._replace(unmet=reason))
+                tree = replace(cast(Any, tree), unmet=reason)  # Either kind of tree takes this.
                 where = constraints[place].location
                 say(f"{where}: sentence {place + 1} is parsed without its constraints: {reason}.")
         yield tree
