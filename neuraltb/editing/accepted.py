@@ -5,17 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from neuraltb.editing.pairs import Pairs
 from neuraltb.errors import InputError, Location
 from neuraltb.files import atomic_file, read_text
-from neuraltb.treebank import Sentence, read
+from neuraltb.recipes.corrections import Corrections
+from neuraltb.treebank import Sentence, Tree, read
 from neuraltb.treebank.formats.table import FORMATS
 from neuraltb.treebank.reading import read_string
 from neuraltb.treebank.tree import preview
-from neuraltb.treebank.writing import spelled
+from neuraltb.treebank.writing import SAME, format_to_write, spelled
 
 
 def hidden_beside(path: Path, ending: str) -> Path:
@@ -44,10 +46,7 @@ class Accepted:
 
     def __init__(self, path: Path, pairs: Pairs, encoding: str | None = None) -> None:
         self.path, self.pairs, self.encoding = path, pairs, encoding
-        margins = pairs.trees[0].margins
-        self.format = FORMATS[
-            margins.format if margins else "conllu" if hasattr(pairs.trees[0], "heads") else "brackets"
-        ]
+        self.format = format_to_write(SAME, pairs.trees[:1]) or FORMATS["brackets"]
         self.trees: dict[int, Sentence] = {}
         self._texts: dict[int, str] = {}
         self._seen: tuple[int, ...] | None = None
@@ -93,12 +92,14 @@ class Accepted:
     def _checked(self, number: int, tree: Sentence) -> str:
         """Spell a tree, unless it would not be read back as it is."""
         text = self._spelled(tree)
-        [back] = read_string(text, f"sentence {number + 1}", self.format.name)
-        if self.pairs.number_of(back) != number:
+        back: Any = read_string(text, f"sentence {number + 1}", self.format.name)[0]
+        if self.pairs.number_of(back) != number or not Corrections([back]).fitting(
+            self.pairs.sources[number]
+        ):
             raise InputError(
                 "The words no longer spell this sentence, so --corrected could not place the tree."
             )
-        if replace(back, **({"root": tree.root} if hasattr(tree, "root") else {})) != tree:  # type: ignore[arg-type]
+        if (replace(back, root=tree.root) if isinstance(tree, Tree) else back) != tree:
             raise InputError(f"The format {self.format.shown_name} cannot hold this tree as it is.")
         return text
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from neuraltb.editing.commands import Command
 from neuraltb.editing.inventory import Inventory
-from neuraltb.treebank import Sentence
+from neuraltb.treebank import Sentence, plain
 
 State: TypeAlias = dict[str, Any]
 """A tree with what the person has said of it, as plain data that is never changed."""
@@ -14,6 +14,7 @@ Snippet: TypeAlias = list[tuple[str, str, bool]]
 
 RARE = 0.01  # A less likely alternative is not shown.
 MOST_ALTERNATIVES = 7
+CONTEXT = 3  # The words that a snippet has on each side of what it shows
 
 
 class Focus(NamedTuple):
@@ -73,7 +74,7 @@ class Bench(Protocol):
     def alternatives(self, number: int, state: State, focus: Focus) -> list[Alternative]: ...
 
     def likeness(self, state: State, focus: Focus) -> tuple[Sequence[str], Callable[[Any], Precedent | None]]:
-        """The words by which like cases are looked up, and what finds the likest case in a tree."""
+        """The `search_keys` by which like cases are looked up, and what finds the likest case in a tree."""
 
     def pattern(self, number: int, before: State, command: Command) -> Pattern | None: ...
 
@@ -86,3 +87,8 @@ def likeliest(alternatives: Iterable[Alternative]) -> list[Alternative]:
     ranked = sorted(alternatives, key=lambda each: -each.chance)
     shown = [each for each in ranked if each.chance >= RARE][:MOST_ALTERNATIVES]
     return [each for at, each in enumerate(ranked) if each in shown or at < 3 or each.command is None]
+
+
+def search_keys(words: Iterable[str], tags: Iterable[str]) -> list[str]:
+    """A tag begins with a space, as no word does."""
+    return [*(plain(word).casefold() for word in words), *(f" {tag}" for tag in tags)]

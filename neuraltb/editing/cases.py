@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from neuraltb.editing.bench import Precedent
-from neuraltb.treebank import Sentence, plain
+from neuraltb.editing.bench import Precedent, search_keys
+from neuraltb.treebank import Sentence
 
 MOST_SEARCHED, MOST_SHOWN, MOST_OF_A_VERDICT = 150, 6, 3
 
 
 class Cases:
-    """Trees that can be looked up by their words."""
+    """Trees that can be looked up by their words and tags."""
 
     def __init__(self, trees: Sequence[Sentence]) -> None:
         self.trees = trees
@@ -21,16 +21,16 @@ class Cases:
     def _by_word(self) -> Mapping[str, list[int]]:
         numbers = defaultdict[str, list[int]](list)
         for number, tree in enumerate(self.trees):
-            for word in {plain(word).casefold() for word in tree.words}:
+            for word in set(search_keys(tree.words, tree.tags)):
                 numbers[word].append(number)
         return dict(numbers)
 
-    def having(self, words: Sequence[str]) -> list[Sentence]:
-        """Those with all the words come first, and then those with the rarest."""
-        lists = sorted((self._by_word.get(word, []) for word in words), key=len)
-        with_all = sorted(set(lists[0]).intersection(*lists[1:]))
-        numbers = dict.fromkeys(n for each in (with_all, *lists) for n in each[:MOST_SEARCHED])
-        return [self.trees[number] for number in list(numbers)[:MOST_SEARCHED]]
+    def having(self, keys: Sequence[str]) -> list[Sentence]:
+        """Those that have the most of the keys, where a rare key counts for more."""
+        weights = Counter[int]()
+        for numbers in (self._by_word.get(key, []) for key in set(keys)):
+            weights.update(dict.fromkeys(numbers, (len(self.trees) // max(len(numbers), 1)).bit_length()))
+        return [self.trees[number] for number, _ in weights.most_common(MOST_SEARCHED)]
 
 
 def likest(

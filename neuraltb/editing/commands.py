@@ -99,6 +99,15 @@ class Attach(Command):
     label: Text | None = None
 
 
+class Describe(Command):
+    """Change another column of a word in dependencies, such as its `LEMMA`."""
+
+    op: Literal["describe"] = "describe"
+    key: int
+    column: str
+    text: Text
+
+
 class Retokenise(Command):
     """Put the words of `text` in place of those on a span."""
 
@@ -120,7 +129,7 @@ class UnknownLabel(InputError):
 
 
 _Any = Add | Remove | Move | Relabel | SetFunction | Confirm | Insert | Place | Link | Attach | Retokenise
-_ADAPTER: TypeAdapter[Command] = TypeAdapter(Annotated[_Any | Decode, Field(discriminator="op")])
+_ADAPTER: TypeAdapter[Command] = TypeAdapter(Annotated[_Any | Describe | Decode, Field(discriminator="op")])
 
 
 def command_of(plain: Any) -> Command:

@@ -3,12 +3,14 @@
 import textwrap
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 from neuraltb.drawing import visible
 from neuraltb.editing.commands import UnknownLabel
 from neuraltb.errors import InputError
 from neuraltb.treebank.labels import category, functions
+
+LEAST_LIKENESS = 0.4
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,13 @@ def check(name: str, known: Collection[str], what: str, force: bool, whole: str 
     if whole.split() != [whole] or visible(whole) != whole:
         raise InputError(f"A {what} cannot be empty, nor hold a space or a control character.")
     if name not in known and not force:
-        by_capitals = {each.upper(): each for each in sorted(known)}
-        near = [by_capitals[each] for each in get_close_matches(name.upper(), by_capitals, 1, 0.4)]
-        hint = f" The nearest is {near[0]}." if near else ""
+        typed = name.upper()
+        scores = {
+            each: (SequenceMatcher(None, typed, each.upper()).ratio(), each.upper()[0] == typed[0])
+            for each in sorted(known)
+        }
+        near = max(scores, key=scores.__getitem__, default="")
+        hint = f" The nearest is {near}." if near and scores[near][0] > LEAST_LIKENESS else ""
         raise UnknownLabel(f"The target never has the {what} {name}.{hint}")
 
 

@@ -4,6 +4,7 @@ import os
 import sys
 import time
 import webbrowser
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,10 +21,12 @@ from neuraltb.evaluation.alignment import check_alignment
 from neuraltb.files import PathName, check_output, expanded
 from neuraltb.recipes.loading import load_parser
 from neuraltb.reporting.cases import confident
-from neuraltb.settings import EditorSettings, HardwareSettings, Options, ReadingSettings
-from neuraltb.treebank import Sentence, Treebank, TreebankLike, read
+from neuraltb.sampling import evenly_spaced
+from neuraltb.settings import CONVERT_PARTS, EditorSettings, HardwareSettings, Options, ReadingSettings
+from neuraltb.treebank import DependencyTree, Sentence, Treebank, TreebankLike, category, read
 
 SECONDS_OF_RANKING = 3  # Before the page opens. The rest is ranked while the person works.
+SAMPLE_TREES, MOST_UNKNOWN = 500, 0.2  # With a larger share of unknown labels, it is the wrong model.
 
 
 def edit_until_stopped(
@@ -70,7 +73,7 @@ def opened(
     with sole_editor(path):
         sources, trees = (read(each, **reading.keywords) for each in (source, converted))
         check_alignment(sources, trees, names=("source", "converted"), retokenised=True)
-        pairs = Pairs(list(sources), list(confident(trees, converted, confidence, reading.encoding)))  # type: ignore[arg-type]
+        pairs = Pairs(list(sources), list(confident(trees, converted, confidence, reading.encoding)))
         accepted = Accepted(path, pairs, reading.encoding)
         cases: Sequence[Sentence] | None = None if target is None else read(target, **reading.keywords)
         if cases is not None and type(cases[0]) is not type(trees[0]):
@@ -78,19 +81,54 @@ def opened(
                 "the target's trees are not of the kind of the converted ones", cases[0].location
             )
         parser = load_parser(model, options[HardwareSettings])
-        session = Session(_bench(parser, pairs), pairs, accepted, cases)
+        session = Session(bench_for(parser, pairs, cases), pairs, accepted, cases)
         if not session.queue.is_ranked:
             say("With no --confidence file, the model works out which trees to show first.")
         end = time.monotonic() + SECONDS_OF_RANKING
         while not session.queue.is_ranked and time.monotonic() < end:
             session.queue.rank_more(session.bench.confidences)
+        session.warm_up()
         yield session
 
 
-def _bench(parser: Any, pairs: Pairs) -> Bench:
+def bench_for(parser: Any, pairs: Pairs, target: Any = None) -> Bench:
+    """It scores by the method that `convert` would choose."""
+    from neuraltb.conversion.methods import prepare
+    from neuraltb.editing.arcs.bench import ArcBench
     from neuraltb.editing.brackets.bench import BracketBench
 
-    return BracketBench(parser, pairs)
+    scheme, first = parser.network.batcher.scheme, pairs.trees[0]
+    if scheme.has_dependencies != isinstance(first, DependencyTree):
+        kinds = ("dependencies", "brackets") if scheme.has_dependencies else ("brackets", "dependencies")
+        cause = (
+            f"the model writes {kinds[0]}, and these are {kinds[1]}: give SOURCE first, and then CONVERTED"
+        )
+        raise InputError(cause, first.location)
+    _check_scheme(pairs, scheme)
+    method, reason = prepare(pairs.sources, Options({}, CONVERT_PARTS), scheme)._choice(parser)
+    say(f"Edits are decoded by the {method} method: {reason}.")
+    if scheme.has_dependencies:
+        return ArcBench(parser, pairs, method == "learned")
+    return BracketBench(parser, pairs, method == "learned", target or ())
+
+
+def _check_scheme(pairs: Pairs, scheme: Any) -> None:
+    known = set(scheme.arc_labels.relations) if scheme.has_dependencies else scheme.categories
+    labels = Counter(
+        label
+        for tree in evenly_spaced(pairs.trees, SAMPLE_TREES)
+        for label in (
+            tree.relations if isinstance(tree, DependencyTree) else (category(b.label) for b in tree.brackets)
+        )
+    )
+    unknown = Counter({label: count for label, count in labels.items() if label not in known})
+    if unknown.total() > MOST_UNKNOWN * labels.total():
+        names = ", ".join(label for label, _ in unknown.most_common(3))
+        raise InputError(
+            f"{unknown.total() / labels.total():.0%} of these trees' labels, such as {names}, "
+            "are not the model's: give the model that converted them, and SOURCE before CONVERTED",
+            pairs.trees[0].location,
+        )
 
 
 def _has_display() -> bool:

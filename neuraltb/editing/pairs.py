@@ -1,5 +1,6 @@
 """The source and its conversion, sentence by sentence."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,17 +20,17 @@ class Pairs:
     trees: Sequence[Sentence]
 
     @cached_property
-    def copies(self) -> dict[int, int]:
-        """The first of each set of sentences with the same words, and their count.
+    def firsts(self) -> list[int]:
+        """For each sentence, the first that has its words.
 
         `--corrected` gives one correction to them all, so the editor shows only the first.
         """
-        counts: dict[int, int] = {}
-        firsts: dict[tuple[str, ...], int] = {}
-        for number, source in enumerate(self.sources):
-            first = firsts.setdefault(sentence_key(source.words), number)
-            counts[first] = counts.get(first, 0) + 1
-        return counts
+        return [self._by_words[sentence_key(source.words)] for source in self.sources]
+
+    @cached_property
+    def copies(self) -> dict[int, int]:
+        """The sentences that are shown, and how many each stands for."""
+        return Counter(self.firsts)
 
     def number_of(self, tree: Sentence) -> int | None:
         """The sentence that a corrected tree is for."""
@@ -38,13 +39,17 @@ class Pairs:
 
     @cached_property
     def _by_words(self) -> dict[tuple[str, ...], int]:
-        both = (self.trees, self.sources)
-        return {sentence_key(each[n].words): n for each in both for n in reversed(self.copies)}
+        found: dict[tuple[str, ...], int] = {}
+        for number, (source, tree) in enumerate(zip(self.sources, self.trees, strict=True)):
+            keys = sentence_key(source.words), sentence_key(tree.words)
+            first = found.get(keys[0], found.get(keys[1], number))
+            for key in keys:
+                found.setdefault(key, first)
+        return found
 
     @cached_property
     def _by_letters(self) -> dict[str, int]:
-        both = (self.trees, self.sources)
-        return {text_key(each[n].words): n for each in both for n in reversed(self.copies)}
+        return {text_key(words): number for words, number in reversed(self._by_words.items())}
 
 
 def groups(words: Sequence[str], source: Sentence) -> Sequence[Group]:

@@ -44,12 +44,7 @@ class Queue:
         """Those that have the words of `query`, and all its `label:`, `tag:`, `source:` and `id:` terms."""
         if asked := re.fullmatch(r"#(\d{1,9})", query.strip()):
             number = int(asked[1]) - 1
-            first = (
-                self.pairs.number_of(self.pairs.sources[number])
-                if 0 <= number < len(self.confidences)
-                else None
-            )
-            return [] if first is None else [first]
+            return [self.pairs.firsts[number]] if 0 <= number < len(self.confidences) else []
         text, terms = _folded(_FIELD.sub("", query).split()), _FIELD.findall(query)
         return [
             number

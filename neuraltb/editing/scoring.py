@@ -1,13 +1,11 @@
-"""The model's scores for the sentence at hand, by the method that `convert` would take."""
+"""The model's scores for the sentence at hand."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import torch
 
 from neuraltb.conversion.details import neighbours
-from neuraltb.conversion.familiarity import doubt
-from neuraltb.conversion.informed import _guidance, _scored
+from neuraltb.conversion.informed import informed_decoder
 from neuraltb.conversion.learned import Ensemble
 from neuraltb.conversion.sources import source_example
 from neuraltb.editing.pairs import groups, origins
@@ -19,10 +17,16 @@ from neuraltb.treebank import Bracket, Sentence, Tree
 
 
 class Scorer:
-    def __init__(self, parser: Parser, sources: Sequence[Sentence]) -> None:
-        self.parser, self.sources = parser, sources
-        self.ensemble = Ensemble.of(parser) if parser.reads_source and not doubt(parser, sources) else None
-        self.guidance = None if self.ensemble else _guidance(parser, sources, ConversionSettings(), None)
+    def __init__(self, parser: Parser, sources: Sequence[Sentence], is_learned: bool) -> None:
+        self.sources, self.ensemble = sources, Ensemble.of(parser) if is_learned else None
+        self._leader = self.ensemble.leader if self.ensemble else parser
+        self.scheme = (self.ensemble.converter.reader if self.ensemble else parser).network.batcher.scheme
+        """A converter may know more labels than its parser."""
+        self._scored = (
+            self.ensemble.forest
+            if self.ensemble
+            else informed_decoder(parser, sources, ConversionSettings()).scored
+        )
 
     def forest(self, number: int, words: Sequence[str]) -> Forest:
         """All trees over `words`, which in a whole tree need not be the source's."""
@@ -41,11 +45,7 @@ class Scorer:
 
     @torch.no_grad()
     def _forest(self, examples: list[Example]) -> Forest:
-        if self.ensemble is not None:
-            return self.ensemble.forest(self.ensemble.leader.forest(examples))
-        assert self.guidance is not None
-        forest = self.parser.forest(examples)
-        return replace(forest, scores=self.guidance(_scored(forest)))
+        return self._scored(self._leader.forest(examples))
 
 
 def _over(words: Sequence[str], example: Example, source: Sentence) -> Example:

@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 from neuraltb.drawing.glyphs import is_right_to_left
 from neuraltb.editing.accepted import Accepted, hidden_beside
-from neuraltb.editing.bench import Bench, Focus, State
+from neuraltb.editing.bench import Bench, Focus, State, search_keys
 from neuraltb.editing.cases import Cases, likest
 from neuraltb.editing.commands import Command, command_of
 from neuraltb.editing.pairs import Pairs, source_view
 from neuraltb.editing.progress import History, Progress
 from neuraltb.editing.queue import Queue
 from neuraltb.errors import InputError
-from neuraltb.treebank import Sentence, plain
+from neuraltb.treebank import Sentence
 
 Json = dict[str, Any]
 Status = Literal["open", "edited", "accepted"]
@@ -41,6 +41,10 @@ class Session:
         self._last_edits: dict[int, tuple[int, State, Command]] = {}
         self._untouched: dict[int, History] = {}
         self._drafts: dict[int, tuple[int, Sentence]] = {}
+
+    def warm_up(self) -> None:
+        """Compile the chart's loops now, if this is their first use, and not while the person waits."""
+        self._history(self.queue.order[0])
 
     def overview(self) -> Json:
         """What the page needs to begin."""
@@ -125,12 +129,12 @@ class Session:
             each._asdict() | {"command": each.command and each.command.model_dump()}
             for each in self.bench.alternatives(number, state, focus)
         ]
-        words, likeness = self.bench.likeness(state, focus)
+        keys, likeness = self.bench.likeness(state, focus)
         others = (tree for other, tree in reversed(self.accepted.trees.items()) if other != number)
-        accepted = (tree for tree in others if any(plain(word).casefold() in words for word in tree.words))
+        accepted = (tree for tree in others if not set(keys).isdisjoint(search_keys(tree.words, ())))
         trees = [("accepted", tree) for tree in islice(accepted, ROWS_AT_ONCE)]
         origin, own = "target" if self.has_target else "converted", self.pairs.trees[number]
-        trees += [(origin, tree) for tree in self._trusted().having(words) if tree is not own]
+        trees += [(origin, tree) for tree in self._trusted().having(keys) if tree is not own]
         return {"alternatives": alternatives, "cases": likest(trees, likeness)}
 
     def offers(self, number: int, revision: int, offset: int = 0) -> Json:

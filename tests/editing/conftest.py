@@ -10,9 +10,9 @@ from tests.tiny import SOURCE, TARGET
 
 @pytest.fixture(scope="session")
 def files(model, tmp_path_factory):
-    """A source and its conversion."""
+    """A source and its conversion, with their confidence."""
     folder = tmp_path_factory.mktemp("editing")
-    SOURCE[:40].write(folder / "source.conllu")
+    SOURCE[:30].write(folder / "source.conllu")
     trees = neuraltb.convert(folder / "source.conllu", model=model)
     trees.write(folder / "converted.mrg")
     trees.write_confidence(folder / "confidence.jsonl")
@@ -20,14 +20,20 @@ def files(model, tmp_path_factory):
 
 
 @pytest.fixture
-def start(files, model, tmp_path):
-    """Gives a new session on `fixed.mrg`, after ending the one before."""
+def out(tmp_path):
+    return tmp_path / "fixed"
+
+
+@pytest.fixture
+def start(files, model, out):
+    """Gives a new session on `out`, after ending the one before."""
     with ExitStack() as stack:
 
-        def begin(source=files / "source.conllu", converted=files / "converted.mrg", model=model):
+        def begin(
+            source=files / "source.conllu", converted=files / "converted.mrg", model=model, target=TARGET
+        ):
             stack.close()
             options = Options({}, [HardwareSettings, ReadingSettings])
-            job = opened(source, converted, model, tmp_path / "fixed.mrg", None, options, TARGET)
-            return stack.enter_context(job)
+            return stack.enter_context(opened(source, converted, model, out, None, options, target))
 
         yield begin

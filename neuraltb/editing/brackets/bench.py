@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import torch
 
@@ -10,27 +10,31 @@ from neuraltb.editing import commands
 from neuraltb.editing.bench import Alternative, Focus, Pattern, Precedent, Snippet, State
 from neuraltb.editing.brackets import alternatives, edits, indices, patterns, precedents, silent, snippets
 from neuraltb.editing.brackets.decoding import Chart
+from neuraltb.editing.brackets.families import Families
 from neuraltb.editing.brackets.finishing import Finishing
 from neuraltb.editing.brackets.sheet import Sheet
 from neuraltb.editing.inventory import Inventory
 from neuraltb.editing.pairs import Pairs, evidence
 from neuraltb.editing.scoring import Scorer
 from neuraltb.model.parser import Parser
+from neuraltb.model.scheme import Scheme
 from neuraltb.sampling import evenly_spaced
 from neuraltb.treebank import Tree, sentence_key
 from neuraltb.treebank.labels import functions
 from neuraltb.treebank.node import EMPTY, NOTE
 from neuraltb.whole.empties import Template
-from neuraltb.whole.finisher import _context
+from neuraltb.whole.finisher import Finisher, _context
 
 CHARTS_KEPT = 4
-SAMPLE_TREES = 2_000  # That tell what kind of trees these are
+SAMPLE_TREES = 2_000  # That tell what kind of trees these are, and which children go together
 
 
 class BracketBench:
-    def __init__(self, parser: Parser, pairs: Pairs) -> None:
-        self.parser, self.pairs, self.scorer = parser, pairs, Scorer(parser, pairs.sources)
-        self.inventory = _inventory(parser, pairs)
+    def __init__(self, parser: Parser, pairs: Pairs, is_learned: bool, target: Sequence[Tree] = ()) -> None:
+        self.parser, self.pairs, self.scorer = parser, pairs, Scorer(parser, pairs.sources, is_learned)
+        self.inventory = _inventory(self.scorer.scheme, parser.finisher, pairs)
+        trees = cast(Sequence[Tree], target or pairs.trees)
+        self.families = Families(evenly_spaced(trees, SAMPLE_TREES), self.scorer.scheme)
         self.finishing = lru_cache(CHARTS_KEPT)(self._finishing)
 
     def _finishing(self, number: int, words: tuple[str, ...]) -> Finishing:
@@ -40,7 +44,7 @@ class BracketBench:
             finisher.labels.model.reads_source or finisher.inserter.model.reads_source
         )
         return Finishing(
-            Chart(self.scorer.forest(number, words), self.inventory.has_function_tags),
+            Chart(self.scorer.forest(number, words), self.families, self.inventory.has_function_tags),
             self.inventory,
             finisher,
             evidence(words, self.pairs.sources[number]) if reads_source else None,
@@ -107,7 +111,8 @@ class BracketBench:
 
     def warnings(self, state: State) -> list[str]:
         sheet = Sheet.load(state)
-        return [
+        is_bare = sheet.top.span not in sheet.chains() and () not in self.scorer.scheme.chain_numbers
+        return ["No bracket covers the whole sentence."] * is_bare + [
             f"Only {edits.named(parts[0], sheet.words)} has the index {number}."
             for number, parts in indices.bearers(sheet).items()
             if len(parts) == 1
@@ -133,8 +138,7 @@ class BracketBench:
         return self.scorer.confidences(start, stop)
 
 
-def _inventory(parser: Parser, pairs: Pairs) -> Inventory:
-    scheme, finisher = parser.network.batcher.scheme, parser.finisher
+def _inventory(scheme: Scheme, finisher: Finisher | None, pairs: Pairs) -> Inventory:
     numbers = evenly_spaced(range(len(pairs.trees)), SAMPLE_TREES)
     sample = [(tree, pairs.sources[n]) for n in numbers if isinstance(tree := pairs.trees[n], Tree)]
     entries = {entry for tree, _ in sample if tree.annotation for entry in tree.annotation.entries}

@@ -10,14 +10,21 @@ import numpy as np
 import torch
 
 from neuraltb import chart
+from neuraltb.editing.brackets.families import Families
 from neuraltb.editing.brackets.sheet import Leaning, Part, Sheet, Span, crosses
+from neuraltb.editing.brackets.siblings import WORD, Units, unit_marginals
 from neuraltb.guidance.constraints import FORCE
-from neuraltb.model.decoding.forest import BRACKET_THRESHOLD, Forest
+from neuraltb.model.decoding.forest import BRACKET_THRESHOLD, Forest, best_nodes
+from neuraltb.model.decoding.read_off import PADDING
 from neuraltb.model.scheme import Chain
 from neuraltb.treebank.labels import category
 from neuraltb.treebank.node import PHRASE, Entry
 
-MARGIN = 0.02  # By how much a leaning takes a bracket past the threshold
+# A change that nobody asked for must be likely to help, so a bracket joins less easily than it stays.
+TO_JOIN, TO_STAY = 0.6, 0.25
+MARGIN = 0.05  # By how much a leaning takes a bracket past those
+UNLIKELY, UNLIKELY_TAG, NODES_A_WORD = 1e-5, 1e-3, 10  # What is weighed with its family
+NODE_BONUS = 0.5  # In log odds. It makes up for the cost of one more family.
 
 
 class Constrained(NamedTuple):
@@ -29,8 +36,8 @@ class Constrained(NamedTuple):
 class Chart:
     """The network runs once for a sentence. Each edit then only masks its scores."""
 
-    def __init__(self, forest: Forest, has_function_tags: bool = True) -> None:
-        self.has_function_tags = has_function_tags
+    def __init__(self, forest: Forest, families: Families, has_function_tags: bool = True) -> None:
+        self.families, self.has_function_tags = families, has_function_tags
         self.forest, self.scheme = forest, forest.network.batcher.scheme
         [self.length] = forest.batch.lengths
         self.scores = forest.scores.float().cpu().numpy()
@@ -127,47 +134,105 @@ class Chart:
         """Make the present tree the one that the chart gives, however it was made."""
         known = self.scheme.chain_numbers
         sheet.strange = [span for span, parts in sheet.chains().items() if _chain(parts) not in known]
-        chances = self.chances(self.constrained(sheet))
-        present = np.zeros(chances.shape, bool)
-        for _, place, link in self._brackets(sheet):
-            present[place, link] = True
-        gaps = BRACKET_THRESHOLD - chances
+        constrained, present = self.constrained(sheet), self._present(sheet)
+        chances, of_tags = self._in_families(constrained, sheet)
+        gains = chances - np.where(present, TO_STAY, TO_JOIN)
+        lacking = np.where(present, np.maximum(MARGIN - gains, 0), np.minimum(-MARGIN - gains, 0))
         sheet.leanings = [
-            Leaning(int(self.starts[place]), int(self.ends[place]), link, round(gain, 4))
-            for place, link in np.argwhere(present == (gaps > 0)).tolist()
-            for gain in [float(gaps[place, link]) + (MARGIN if present[place, link] else -MARGIN)]
+            Leaning(
+                int(self.starts[place]), int(self.ends[place]), link, round(float(lacking[place, link]), 4)
+            )
+            for place, link in np.argwhere(lacking).tolist()
         ]
-        self._note_chances(sheet, chances)
+        for leaf, best in zip(sheet.leaves(), of_tags.argmax(1).tolist(), strict=True):
+            leaf.guess = self.scheme.written_tags[best]
+        self._note_chances(sheet, constrained)
 
     def decode(self, sheet: Sheet) -> None:
-        """Give the sheet the best brackets that meet its constraints."""
+        """Give the sheet the best brackets and tags that meet its constraints."""
         constrained, held = self.constrained(sheet), sheet.chains()
-        chosen = self._best(constrained.forest, sheet, constrained.fixed)
+        chances, of_tags = self._in_families(constrained, sheet)
+        gains = chances - np.where(self._present(sheet), TO_STAY, TO_JOIN)
+        for start, end, link, gain in sheet.leanings:
+            gains[self.place((start, end)), link] += gain
+        chosen, tags = self._best(constrained, sheet, gains)
         if any(
             not _fits(chosen.get(span, ()), [part.category for part in parts if part.is_set], ())
             for span, parts in held.items()
         ):  # No derivation has what the person set.
-            chosen = self._best(replace(constrained.forest, keeps_to_grammar=False), sheet, constrained.fixed)
+            loose = replace(constrained.forest, keeps_to_grammar=False)
+            chosen, tags = self._best(constrained._replace(forest=loose), sheet, gains)
+        for at, leaf in enumerate(sheet.leaves()):
+            tag = self.scheme.written_tags[tags[at] if tags else of_tags[at].argmax()]
+            if not leaf.is_set and (tags or (tag != leaf.guess and of_tags[at].max() > TO_JOIN)):
+                leaf.text, leaf.guess = tag + leaf.label[len(leaf.category) :], tag
         sheet.rebuild(_matched(sheet, held, chosen))
-        self._note_chances(sheet, self.chances(constrained))
+        self._note_chances(sheet, constrained)
 
-    def _best(self, forest: Forest, sheet: Sheet, fixed: dict[Span, list[Part]]) -> dict[Span, Chain]:
-        bonus, membership = np.zeros_like(self.scores), self.scheme.membership.numpy()
-        for start, end, link, gain in sheet.leanings:
-            bonus[self.place((start, end))] += gain * membership[:, link]
+    def _best(
+        self, constrained: Constrained, sheet: Sheet, gains: np.ndarray
+    ) -> tuple[dict[Span, Chain], list[int]]:
+        """The tree with the most `gains` [spans, link]. In CCG, its tags are chosen with it."""
+        forest, fixed = constrained
+        if forest.grammar:  # Then the forest must decode, and it adds gains of its own.
+            gains = gains - (self.chances(constrained) - BRACKET_THRESHOLD)
+        of_chains = torch.from_numpy(gains).to(forest.scores) @ forest.network.membership.T
         for span in {*fixed, *(part.span for part in sheet.phrases() if part.is_set)}:
-            bonus[self.place(span)] += FORCE
-        nodes = forest.mbr_decode(torch.from_numpy(bonus).to(forest.scores.device))
-        if nodes.tags is not None:  # In CCG, they are chosen with the brackets.
-            for leaf, tag in zip(sheet.leaves(), nodes.tags.tolist(), strict=True):
-                leaf.text = leaf.text if leaf.is_set else self.scheme.written_tags[tag]
+            of_chains[self.place(span)] += FORCE
+        of_chains.masked_fill_(forest.scores.isneginf(), -torch.inf)
+        nodes = (
+            forest.mbr_decode(of_chains)
+            if forest.grammar
+            else best_nodes(forest.shaped(of_chains), [self.length])
+        )
         chosen = {
             (int(self.starts[place]), int(self.ends[place])): self.scheme.chains[chain]
             for place, chain in zip(nodes.spans.tolist(), nodes.chains.tolist(), strict=True)
-            if chain >= 0
+            if chain != PADDING
         }
         kept = {span: chain for span, chain in chosen.items() if not any(crosses(span, f) for f in fixed)}
-        return kept | {span: _chain(parts) for span, parts in fixed.items()}
+        tags = [] if nodes.tags is None else nodes.tags.tolist()
+        return kept | {span: _chain(parts) for span, parts in fixed.items()}, tags
+
+    def _in_families(self, constrained: Constrained, sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
+        """As `chances` and `tag_chances`, once each likely node is also weighed by its family."""
+        forest, families = constrained.forest, self.families
+        if forest.grammar:
+            return self.chances(constrained), self.tag_chances
+        totals, of_nodes, _ = (each.cpu().numpy() for each in forest.marginals)
+        hopeful = np.flatnonzero(of_nodes > UNLIKELY)
+        scores = forest.scores.cpu().numpy()[hopeful]
+        alone = np.exp(scores - totals[hopeful, None]) * of_nodes[hopeful, None]
+        rows, chains = np.nonzero(alone > UNLIKELY)
+        likeliest = np.argsort(-alone[rows, chains])[: NODES_A_WORD * (self.length + 3)]
+        rows, chains = rows[likeliest], chains[likeliest]
+        places, of_tags = hopeful[rows], self.tag_chances.copy()
+        for at, leaf in enumerate(sheet.leaves()):
+            if leaf.is_set and leaf.category in self.scheme.tag_numbers:
+                of_tags[at] = np.arange(of_tags.shape[1]) == self.scheme.tag_numbers[leaf.category]
+        words, tags = np.nonzero(of_tags >= np.minimum(UNLIKELY_TAG, of_tags.max(1, keepdims=True)))
+        nodes = (self.starts[places], self.ends[places], families.tops[chains], families.bottoms[chains])
+        leaves = (words, words + 1, families.tags[tags], np.full(len(words), WORD))
+        weights = np.r_[scores[rows, chains] + NODE_BONUS, np.log(of_tags[words, tags])].astype(float)
+        columns = [*map(np.concatenate, zip(nodes, leaves, strict=True)), weights]
+        order, found = np.argsort(columns[0], kind="stable"), np.empty(len(weights))
+        found[order] = unit_marginals(
+            Units(*(each[order] for each in columns)), families.factors, self.length
+        )
+        if not found.any():  # The likely nodes make no tree.
+            return self.chances(constrained), self.tag_chances
+        membership = self.scheme.membership.numpy()
+        chances = np.zeros((len(self.scores), membership.shape[1]), np.float32)
+        np.add.at(chances, places, found[: len(places), None] * membership[chains])
+        of_tags[words, tags] = found[len(places) :]
+        return chances, of_tags
+
+    def _present(self, sheet: Sheet) -> np.ndarray:
+        """bool [spans, link]"""
+        present = np.zeros((len(self.scores), self.scheme.membership.shape[1]), bool)
+        for _, place, link in self._brackets(sheet):
+            present[place, link] = True
+        return present
 
     def _brackets(self, sheet: Sheet) -> Iterator[tuple[Part, int, int]]:
         """Each phrase that the chart knows, with the numbers of its span and its link."""
@@ -176,7 +241,8 @@ class Chart:
                 if link in self.links:
                     yield part, self.place(span), self.links[link]
 
-    def _note_chances(self, sheet: Sheet, chances: np.ndarray) -> None:
+    def _note_chances(self, sheet: Sheet, constrained: Constrained) -> None:
+        chances = self.chances(constrained)
         for part, place, link in self._brackets(sheet):
             part.chance = round(float(chances[place, link]), 4)
         for leaf, row in zip(sheet.leaves(), self.tag_chances, strict=True):

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
-from neuraltb.editing.bench import Focus, Precedent
+from neuraltb.editing.bench import Focus, Precedent, search_keys
 from neuraltb.editing.brackets import silent
 from neuraltb.editing.brackets.edits import find
 from neuraltb.editing.brackets.sheet import Sheet, Span
 from neuraltb.editing.brackets.snippets import snippet
 from neuraltb.treebank import Tree, plain, without_indices
 
-LEAST_LIKENESS = 6
+LEAST_LIKENESS = 4
 
 
 def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree], Precedent | None]]:
@@ -25,6 +25,8 @@ def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree]
     def of_word(tree: Tree) -> Precedent | None:
         other, other_tags = _padded(tree.words), [*tree.tags, ""]
         places = [at for at, word in enumerate(other) if word == words[start]]
+        if not places:
+            return None
         score, at = max((around(other, other_tags, (at, at + 1)), at) for at in places)
         return Precedent(
             score, tree.tags[at], snippet(tree.words, tree.brackets, (at, at + 1), (), {at: tree.tags[at]})
@@ -67,9 +69,9 @@ def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree]
         verdict = " ".join(without_indices(each.label) for each in chain) or "no bracket"
         return Precedent(score(best), verdict, snippet(tree.words, tree.brackets, best, chain))
 
-    if start == end:
-        return [words[start - 1], words[start]], of_gap
-    return [words[start], words[end - 1]], of_word if part and part.is_word else of_span
+    edges = (start - 1, start) if start == end else (start, end - 1)
+    keys = search_keys([words[at] for at in edges], [tags[at] for at in edges])
+    return keys, of_gap if start == end else of_word if part and part.is_word else of_span
 
 
 def _padded(words: Sequence[str]) -> list[str]:

@@ -4,12 +4,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from neuraltb.editing.bench import Snippet
+from neuraltb.editing.bench import CONTEXT, Snippet
 from neuraltb.editing.brackets import silent
 from neuraltb.editing.brackets.sheet import Sheet, Span
 from neuraltb.treebank import Bracket, without_indices
-
-CONTEXT = 3  # Words on each side of an edge
 
 
 def snippet(

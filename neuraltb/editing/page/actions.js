@@ -46,6 +46,7 @@ function select(selection, scrolls = true) {
   advise();
   if (!selection || !scrolls) return;
   const [first, stop] = selection.span ?? [];
+  $("canvas").querySelector(".band.passing").scrollIntoView({ block: "nearest" }); // All of it, if it fits
   const row = selection.span && layout.ofWord[selection.anchor === first && selection.isGrowing ? stop - 1 : first];
   $("canvas").querySelector(selection.span ? `[data-row="${row}"]` : ".chosen")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   $("text").querySelector(".in")?.scrollIntoView({ block: "nearest" });
@@ -125,7 +126,9 @@ function accept(force = false) {
 function askFor(question, value, known, op, take) {
   openMenu(question, value, known.map((text) => ({ text })), take);
   const ranked = (alternatives) => {
-    const own = alternatives.filter(({ label, command, span }) => label && (command ? command.op === op : op !== "add") && (op === "function" || sameSpan(span, selectedSpan())));
+    const head = selectedNode()?.arc?.head ?? null;
+    const fits = ({ command, span }) => (!command ? op !== "add" : command.op === "attach" ? command.head === head : command.op === op && sameSpan(span, selectedSpan()));
+    const own = alternatives.filter((each) => each.label && fits(each));
     if (menu.take === take) rankChoices(own.map(({ label, chance }) => ({ text: label, chance })));
   };
   const [start, end] = selectedSpan();
@@ -150,7 +153,12 @@ function relabel() {
 
 function setFunction() {
   const node = selectedNode(), { labels, roles } = page.overview.inventory;
-  askFor(`${hasArcs() ? "Relation" : "Function"} of “${excerpt(node.span)}”`, node.role, hasArcs() ? labels : roles, "function", (label) => edit({ op: "function", key: node.key, label }));
+  askFor(`${hasArcs() ? "Relation" : "Function"} of “${excerpt(node.span)}”`, node.role, hasArcs() ? labels : roles, hasArcs() && "function", (label) => edit({ op: "function", key: node.key, label }));
+}
+
+function describe(name, column) {
+  const node = selectedNode();
+  askFor(`${name} of “${excerpt(node.span)}”`, node.cells[column], [], null, (text) => edit({ op: "describe", key: node.key, column, text }));
 }
 
 function silentRoot(node) {

@@ -1,7 +1,7 @@
 // A tree lies on its side with a word on each row, so that a long sentence scrolls like a text. Its source
 // faces it across the words. For right-to-left text, the whole is mirrored.
 
-const ROW = 26, TOP = 30, EDGE = 14, BRANCH = 14, INDENT = 18, ARC = 11, WIDEST_WORD = 260;
+const ROW = 24, TOP = 30, EDGE = 14, BRANCH = 14, INDENT = 18, ARC = 11, WIDEST_WORD = 260;
 const FONTS = { label: "600 12px system-ui, sans-serif", word: "600 15px system-ui, sans-serif" };
 const ruler = document.createElement("canvas").getContext("2d");
 
@@ -77,7 +77,7 @@ function arcPath(arc, x, side) {
 
 function put(className, x, row, width, content, data = {}) {
   const made = element("div", { className }, content);
-  Object.assign(made.style, { insetInlineStart: `${x}px`, top: `${rowTop(row) + 3}px`, width: width ? `${width}px` : "" });
+  Object.assign(made.style, { insetInlineStart: `${x}px`, top: `${rowTop(row) + 2}px`, width: width ? `${width}px` : "" });
   Object.assign(made.dataset, data);
   $("canvas").append(made);
   return made;
@@ -193,7 +193,7 @@ function draw() {
   put("caption of-source", sourceAt, -0.85, 0, "Source");
   drawPhrases(phrases, tagAt);
   for (const arc of arcs) {
-    line(arcPath(arc, EDGE + left, -1), isDoubtful(arc.node.arc) ? "doubtful" : "", { key: arc.node.key });
+    line(arcPath(arc, EDGE + left, -1), arc.node.arc.has_set_head ? "set" : isDoubtful(arc.node.arc) ? "doubtful" : "", { key: arc.node.key });
     chip(arc.node, marked(arc.node.role, arc.node.arc), EDGE + left + 3, arc.row, {}, "arc");
   }
   layout.rows.forEach(({ node }, row) => {

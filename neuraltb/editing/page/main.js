@@ -11,17 +11,19 @@ const TOOLS = [
   { key: "m", name: () => (hasArcs() ? "Head" : "Move"), help: "Move a bracket's edges, an empty element or an arc", can: () => selectedNode() && (hasArcs() || selectedNode().kind !== "word"), run: move },
   { key: "x", also: ["Delete", "Backspace"], name: "Remove", help: "Remove the bracket or empty element (also Delete)", applies: onBrackets, can: () => selectedNode() && selectedNode().kind !== "word", run: () => edit({ op: "remove", key: page.selection.key }) },
   { key: "s", name: () => (isSelectionSet() ? "Release" : "Set"), help: "Set it as it is, or give it back to the model", can: selectedNode, run: () => edit(confirmation(!isSelectionSet())) },
-  { key: "e", name: "Empty", help: "Add an empty element before the selection", applies: isWhole, can: selectedNode, run: () => insertEmpty(false) },
+  { key: "e", name: "Empty before", help: "Add an empty element before the selection", applies: isWhole, can: selectedNode, run: () => insertEmpty(false) },
   { key: "E", name: "after", help: "Add an empty element after the selection", applies: isWhole, can: selectedNode, run: () => insertEmpty(true) },
   { key: "l", name: "Link", help: "Tie it to its antecedent, or untie it", applies: isWhole, can: selectedNode, run: () => link(false) },
   { key: "c", name: "Cross", help: "Make it a crossing branch of another phrase", applies: () => page.overview.inventory.has_crossing_branches, can: () => selectedNode() && hasWords(), run: () => link(true) },
   { key: "f", name: "Function", help: "Change a word's function", applies: () => page.overview.inventory.roles.length, can: () => selectedNode()?.kind === "word", run: setFunction },
   { key: "w", name: "Words", help: "Split, join or respell the selected words", applies: isWhole, can: hasWords, run: changeWords },
-  { key: "u", name: "Undo", isApart: true, help: "Undo (also Ctrl+Z)", can: () => page.view.can_undo, run: () => change("step", { by: -1 }, "Undone.") },
-  { key: "U", name: "Redo", help: "Redo (also Ctrl+Shift+Z)", can: () => page.view.can_redo, run: () => change("step", { by: 1 }, "Redone.") },
-  { key: "d", name: () => `Mending ${page.view.decodes ? "on" : "off"}`, isOn: () => page.view.decodes, help: "Let the model mend the rest of this tree after each edit, or not", run: () => edit({ op: "decode", is_on: !page.view.decodes }) },
-  { key: "R", help: "Start again from the converted tree", run: () => change("reset", {}, "This is the converted tree again. Undo brings your edits back.") },
-  { key: "A", name: "Withdraw", help: "Take an accepted tree out of the file", applies: () => page.view.is_saved, run: () => change("withdraw", {}, `Taken out of ${page.overview.file}.`) },
+  ...[["l", "Lemma", "LEMMA"], ["t", "Fine tag", "XPOS"], ["f", "Features", "FEATS"]].map(([key, name, column]) => (
+    { key, name, help: `Change the word's ${column}`, applies: () => page.view.nodes[1].cells?.[column], can: selectedNode, run: () => describe(name, column) })),
+  { key: "u", name: "Undo", isAbove: true, help: "Undo (also Ctrl+Z)", can: () => page.view.can_undo, run: () => change("step", { by: -1 }, "Undone.") },
+  { key: "U", name: "Redo", isAbove: true, help: "Redo (also Ctrl+Shift+Z)", can: () => page.view.can_redo, run: () => change("step", { by: 1 }, "Redone.") },
+  { key: "d", name: () => `Mending ${page.view.decodes ? "on" : "off"}`, isAbove: true, isOn: () => page.view.decodes, help: "Let the model mend the rest of this tree after each edit, or not", run: () => edit({ op: "decode", is_on: !page.view.decodes }) },
+  { key: "R", name: "Start again", isAbove: true, help: "Start again from the converted tree", run: () => change("reset", {}, "This is the converted tree again. Undo brings your edits back.") },
+  { key: "A", name: "Withdraw", isAbove: true, help: "Take an accepted tree out of the file", applies: () => page.view.is_saved, run: () => change("withdraw", {}, `Taken out of ${page.overview.file}.`) },
   { key: "a", help: "Accept: save the tree and open the next", run: () => accept() },
   { key: "n", help: "Go to the next doubt", repeats: true, run: () => nextDoubt(1) },
   { key: "N", help: "Go to the doubt before", repeats: true, run: () => nextDoubt(-1) },
@@ -47,12 +49,14 @@ const toolsHere = () => TOOLS.filter((tool) => tool.applies?.() ?? true);
 const canUse = (tool) => !tool.can || Boolean(tool.can());
 
 function showTools() {
-  $("tools").replaceChildren(...toolsHere().filter((tool) => tool.name).map((tool) => element(
+  const buttons = (isAbove) => toolsHere().filter((tool) => tool.name && Boolean(tool.isAbove) === isAbove).map((tool) => element(
     "button",
-    { className: tool.isApart ? "apart" : "", title: tool.help, disabled: !canUse(tool), ariaPressed: tool.isOn ? String(tool.isOn()) : null, onclick: () => use(tool) },
+    { title: tool.help, disabled: !canUse(tool), ariaPressed: tool.isOn ? String(tool.isOn()) : null, onclick: () => use(tool) },
     typeof tool.name === "string" ? tool.name : tool.name(),
     element("kbd", {}, tool.key),
-  )));
+  ));
+  $("tools").replaceChildren(...buttons(false));
+  $("tree-tools").replaceChildren(...buttons(true));
 }
 
 function use(tool) {

@@ -1,0 +1,86 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+import neuraltb
+from neuraltb import InputError
+from tests.editing.tabs import Tab
+from tests.tiny import PAIRED, TARGET
+
+
+@pytest.fixture(scope="module")
+def converted(arc_model):
+    return neuraltb.convert(TARGET[:12], model=arc_model)
+
+
+@pytest.fixture
+def session(start, arc_model, converted):
+    return start(TARGET[:12], converted, arc_model, PAIRED)
+
+
+def test_arcs_relations_tags_and_lemmas_reach_the_converted_treebank(session, out, arc_model, converted):
+    tab = Tab(session)
+    tab.edit("attach", key=0, head=3)
+    tab.edit("function", key=0, label="obj")
+    tab.edit("relabel", key=0, label="VERB")
+    tab.edit("describe", key=0, column="LEMMA", text="this")
+    tab.ask("accept")
+    fixed = neuraltb.convert(TARGET[:12], model=arc_model, corrected=out)[0]
+    assert (fixed.heads[0], fixed.relations[0], fixed.tags[0], fixed.tokens[0].lemma) == (
+        4,
+        "obj",
+        "VERB",
+        "this",
+    )
+    assert [each.lemma for each in fixed.tokens[1:]] == [each.lemma for each in converted[0].tokens[1:]]
+    assert "# text = " in out.read_text()
+
+
+def test_a_new_root_mends_the_old_one_and_set_arcs_make_no_cycle(session):
+    tab = Tab(session)
+    root = tab.tree.heads.index(0)
+    tab.edit("attach", key=0, head=None)
+    assert tab.tree.heads.count(0) == 1 and tab.tree.relations[0] == "root" != tab.tree.relations[root]
+    tab.edit("attach", key=1, head=0)
+    for command, message in (({"key": 0, "head": 1}, "a cycle"), ({"key": 2, "head": None}, "as the root")):
+        with pytest.raises(InputError, match=message):
+            tab.edit("attach", **command)
+    with pytest.raises(InputError, match=r"relation nsubjj. The nearest is nsubj"):
+        tab.edit("function", key=2, label="nsubjj")
+
+
+def test_set_arcs_never_change(session):
+    draw = random.Random(1)
+    for number in range(8):
+        tab, held = Tab(session, number), {}
+        for _ in range(6):
+            word, head = draw.sample(range(len(tab.view["words"])), 2)
+            try:
+                tab.edit("attach", key=word, head=head)
+            except InputError:
+                continue
+            held[word] = head + 1
+            assert {at: tab.tree.heads[at] for at in held} == held and tab.tree.heads.count(0) == 1
+        assert held
+
+
+def test_alternatives_like_cases_and_offers(start, arc_model, converted):
+    trees = [
+        converted[0],
+        replace(converted[0], words=(*converted[0].words[:-1], "!"), lines=(), comments=()),
+    ]
+    source = [TARGET[0], replace(TARGET[0], words=trees[1].words)]
+    tab = Tab(session := start(source, trees, arc_model, PAIRED))
+    advice = tab.ask("advice", 0, 0, 1, is_arc=True)
+    assert (
+        advice["alternatives"][0]["command"] is None
+        and advice["cases"][0]["verdict"] == trees[0].relations[0]
+    )
+    assert 0.5 < sum(each["chance"] for each in advice["alternatives"]) <= 1.001
+    tab.edit("attach", key=0, head=2, label="obj")
+    [offer] = tab.ask("offers")["offers"]
+    del offer["same_words"]
+    assert ("tag", f"obj({trees[0].words[2]})", True) in session.preview(**offer)["after"]
+    session.apply(**offer)
+    assert Tab(session, 1).tree.heads[0] == 3
