@@ -59,8 +59,8 @@ def small_model(name: str, data: Path, work: Path, **more: Any) -> Path:
     return folder
 
 
-def small_converter(data: Path, work: Path, name: str = "converter", corrected: Any = None) -> Path:
-    return small_model(name, data, work, source=data / "craft/source", rounds=1, corrected=corrected)
+def small_converter(data: Path, work: Path) -> Path:
+    return small_model("converter", data, work, source=data / "craft/source", rounds=1)
 
 
 def f1(model: neuraltb.Parser, source: Path, gold: Path, **settings: Any) -> float:

@@ -1,65 +1,72 @@
-"""What 100 corrected trees add to a conversion: those that `review` chooses, against 100 at random.
+"""What 100 corrected trees add through `--update`: those that `review` chooses, against 100 at random.
 
-craft/source-gold stands in for the person. The model is that of configs/student.yaml, with one round trip.
+A simulation: the gold trees stand in for the person. The gain is measured on the trees that nobody corrected.
 """
 
 import random
+import time
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from common import argument_parser, print_table, remembered, small_converter
+from common import argument_parser, print_table, remembered
+from estimate import PAIRS, default_model, true_score
 
 import neuraltb
+from neuraltb.arcs.analysis import PART, Analysis
+from neuraltb.recipes.updating import updated
+from neuraltb.treebank.alignment import Alignment
 
 COUNT = 100
+NAMES = ("craft", "old-french", "old-french-to-ud")
 
 
-def choices(data: Path, work: Path) -> dict[str, list[int]]:
-    source = neuraltb.read(data / "craft/source")
-    converted = neuraltb.convert(source, model=small_converter(data, work), method="learned")
-    places = {tree.location: number for number, tree in enumerate(converted)}
-    doubtful = neuraltb.review(source, converted, "/dev/null", count=COUNT)
-    return {
-        "none": [],
-        "least confident": [places[tree.location] for tree in doubtful],
-        "at random": random.Random(1).sample(range(len(source)), COUNT),
+def measure(name: str, data: Path, work: Path) -> dict[str, Any]:
+    source, truth = (neuraltb.read(data / path) for path in PAIRS[name][:2])
+    model = neuraltb.load(default_model(name, data, work))
+    before = neuraltb.convert(source, model=model, method="learned")
+    choices = {
+        "least confident": sorted(range(len(source)), key=lambda at: before[at].confidence)[:COUNT],
+        "random": random.Random(1).sample(range(len(source)), COUNT),
     }
+    figures = {"with no corrections": true_score(truth, before)}
+    for way, chosen in choices.items():
+        fixes = [over_words(truth[at], source[at]) for at in chosen]
+        start = time.process_time()
+        taught = updated(model, fixes, source)
+        seconds = time.process_time() - start
+        after = neuraltb.convert(source, model=taught, method="learned")
+        rest = sorted(set(range(len(source))) - set(chosen))
+        gold, old, new = ([each[at] for at in rest] for each in (truth, before, after))
+        gain = neuraltb.evaluate(gold, new, against=old, whole=not model.writes_dependencies).difference
+        for title, trees in (("put in their places", old), ("and with `--update`", new)):
+            figures[f"{way}: {title}"] = true_score(
+                gold + [truth[at] for at in chosen], trees + [truth[at] for at in chosen]
+            )
+        figures[f"{way}: gain on the other trees"] = gain.f1
+        figures[f"{way}: half its 95% interval"] = (gain.high - gain.low) / 2
+        figures[f"{way}: CPU seconds to update"] = seconds
+    return figures
 
 
-def measure(name: str, chosen: dict[str, list[int]], data: Path, work: Path) -> dict[str, Any]:
-    truth = neuraltb.read(data / "craft/source-gold")
-    fixes = [truth[number] for number in chosen[name]]
-    model = (
-        small_converter(data, work, name.replace(" ", "-"), fixes) if fixes else small_converter(data, work)
-    )
-    trees = list(neuraltb.convert(data / "craft/source", model=model, method="learned"))
-    for number in chosen[name]:
-        trees[number] = truth[number]
-    touched = {number for numbers in chosen.values() for number in numbers}
-    rest = [number for number in range(len(truth)) if number not in touched]
-    unseen = neuraltb.convert(data / "craft/eval", model=model, method="learned")
-    return {
-        "thousands of words to check": sum(len(tree.words) for tree in fixes) / 1000,
-        "the whole source, with the corrections": neuraltb.evaluate(truth, trees).f1,
-        "its trees that nobody chose": neuraltb.evaluate(
-            [truth[n] for n in rest], [trees[n] for n in rest]
-        ).f1,
-        "`craft/eval`": neuraltb.evaluate(data / "craft/eval-gold", unseen).f1,
-    }
+def over_words(gold: Any, source: Any) -> Any:
+    """A person corrects the trees and leaves the words, so the gold tree is moved onto those."""
+    if isinstance(gold, neuraltb.Tree):
+        return Alignment.of(gold.words, source.words).carried(gold)
+    moved = Analysis.of(gold).aligned(source.words)
+    relations = [name if name != PART else "dep" for name in moved.labels]
+    return neuraltb.DependencyTree(moved.words, moved.tags, moved.heads, relations)
 
 
 def main() -> None:
     given = argument_parser(__doc__).parse_args()
-    figures = given.work / "figures"
-    chosen = remembered(figures / "correction-choices.json", partial(choices, given.data, given.work))
     columns = {
         name: remembered(
-            figures / f"correction-{name}.json", partial(measure, name, chosen, given.data, given.work)
+            given.work / "figures" / f"update-{name}.json", partial(measure, name, given.data, given.work)
         )
-        for name in chosen
+        for name in NAMES
     }
-    print_table("corrected trees", columns, digits=2)
+    print_table("", columns, digits=2)
 
 
 if __name__ == "__main__":

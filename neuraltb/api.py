@@ -134,6 +134,7 @@ def convert(
     config: PathName | None = None,
     checkpoints: PathName | None = None,
     save_model: PathName | None = None,
+    update: bool = False,
     **settings: Any,
 ) -> ConvertedTrees:
     """Rewrite `source` in the scheme of a trained `model`, or of `target`, on which one is trained first.
@@ -148,6 +149,7 @@ def convert(
             config's `source`, or else `source` itself.
         checkpoints: A folder in which to keep progress, so that the same call goes on where it stopped.
         save_model: A folder in which to save the new model.
+        update: First teach `model` from the `corrected` trees, in seconds. The result has the new model.
 
     >>> trees = neuraltb.convert("ud.conllu", target="ptb/")
     >>> trees[0].words[:3]
@@ -156,7 +158,9 @@ def convert(
     """
     settings |= {"source": learn_from, "target": target}
     trees = ConvertedTrees(
-        converted(source, model, config, _path(checkpoints), settings, Shard(), _path(save_model))
+        converted(
+            source, model, config, _path(checkpoints), settings, Shard(), _path(save_model), update=update
+        )
     )
     if model is None and save_model is None:
         say("The trained model is kept in the result, as `.model`. To store it, call `.model.save(FOLDER)`.")

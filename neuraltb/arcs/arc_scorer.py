@@ -31,11 +31,14 @@ class ArcScorer:
         seeds: Sequence[int],
         reads: str = "all",
     ) -> "ArcScorer":
-        relations, tags = (
-            {name: at for at, name in enumerate(each)} for each in (labels.relations, labels.tags)
+        sizes = [len(labels.relations), len(labels.tags)]
+        return cls(Scorer.trained(_lessons(pairs, labels, reads), sizes, epochs, seeds), reads)
+
+    def updated(self, pairs: Sequence[tuple[View, Analysis]], labels: Labels, epochs: int) -> "ArcScorer":
+        lessons = _lessons(pairs, labels, self.reads)
+        return ArcScorer(
+            [each.updated(lessons, epochs, seed) for seed, each in enumerate(self.scorers)], self.reads
         )
-        lessons = [_lesson(view, gold, TEMPLATES[reads], relations, tags) for view, gold in pairs]
-        return cls(Scorer.trained(lessons, [len(relations), len(tags)], epochs, seeds), reads)
 
     def forest(self, view: View, labels: Labels) -> ArcForest:
         size, model = view.links.shape[2] - 1, self.scorers[0]
@@ -56,6 +59,11 @@ class ArcScorer:
     def _scores(self, view: View, words: np.ndarray, heads: np.ndarray) -> np.ndarray:
         features = self.scorers[0].numbered(feature_keys(view, words, heads, TEMPLATES[self.reads]))
         return np.mean([each.scores(features) for each in self.scorers], 0)
+
+
+def _lessons(pairs: Sequence[tuple[View, Analysis]], labels: Labels, reads: str) -> list[Choices]:
+    relations, tags = ({name: at for at, name in enumerate(each)} for each in (labels.relations, labels.tags))
+    return [_lesson(view, gold, TEMPLATES[reads], relations, tags) for view, gold in pairs]
 
 
 def _lesson(

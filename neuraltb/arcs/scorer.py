@@ -12,6 +12,7 @@ from neuraltb.arcs import kernels
 
 WIDTH = 32
 LEARNING_RATES = (0.05, 0.1)  # Of the features and of the outputs
+UPDATE_RATE = 0.02
 DROPOUT = 0.3
 FEWEST_USES, FEWEST_WRONG_USES = 2, 8
 
@@ -67,6 +68,19 @@ class Scorer:
             # Rounded as a saved model will be, so that it gives the same trees.
             found.append(cls(known, vectors.astype(np.float16).astype(np.float32), outputs, groups))
         return found
+
+    def updated(self, lessons: Sequence[Choices], epochs: int, seed: int) -> "Scorer":
+        """Go on from these weights, gently, and with the outputs as they are."""
+        keys, sizes, classes = map(np.concatenate, zip(*lessons, strict=True))
+        starts, random = np.cumsum([0, *sizes]), np.random.default_rng(seed)
+        new = np.setdiff1d(_worth_learning(keys, starts[:-1]), self.keys)
+        known = np.concatenate([self.keys, new])
+        vectors = np.pad(self.vectors.astype(np.float32), ((0, len(new)), (0, 0)))
+        features = kernels.numbered(kernels.index_of(known), keys)
+        order = np.concatenate([random.permutation(len(sizes)) for _ in range(epochs)])
+        outputs, rates = self.outputs.copy(), (UPDATE_RATE, 0.0)
+        kernels.train(vectors, outputs, self.groups, features, starts, classes, order, rates, DROPOUT, seed)
+        return Scorer(known, vectors.astype(np.float16).astype(np.float32), outputs, self.groups)
 
     def numbered(self, keys: np.ndarray) -> np.ndarray:
         return kernels.numbered(self._index, keys)

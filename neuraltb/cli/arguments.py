@@ -88,7 +88,12 @@ def argument_parser() -> ArgumentParser:
         help="learn the source scheme from this, not from SOURCE",
     )
     convert.add_argument(
-        "--save-model", metavar="FOLDER", help="keeps the model that --target trains (default: beside --out)"
+        "--save-model",
+        metavar="FOLDER",
+        help="keeps the model that --target or --update makes (default: beside --out)",
+    )
+    convert.add_argument(
+        "--update", action="store_true", help="first teach --model from the --corrected trees, in seconds"
     )
     convert.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
     convert.add_argument("--check-first", metavar="N", type=int, help="list the N least confident trees")

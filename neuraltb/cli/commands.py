@@ -74,6 +74,7 @@ def convert(
     shard: str | None = None,
     comments: bool = False,
     save_model: str | None = None,
+    update: bool = False,
     **settings: Any,
 ) -> None:
     """Rewrite a treebank in the target's scheme."""
@@ -86,7 +87,9 @@ def convert(
         raise InputError("the model needs a folder of its own, apart from the trees", Location(str(folder)))
     with nullcontext() if model else checkpoints_beside(out) as checkpoints:
         settings |= {"source": learn_from}
-        stream = converted(source, model, config, checkpoints, settings, part, folder, beside=out)
+        stream = converted(
+            source, model, config, checkpoints, settings, part, folder, beside=out, update=update
+        )
         write_trees(stream, source, out, confidence, comments, check_first)
 
 

@@ -52,7 +52,7 @@ def measured_calibration(
         early: Its conversions of the sample, which neither converter has learned from.
         last: Those by the last converter.
     """
-    score = score_sentences(gold, held_out, whole=True)
+    score = score_sentences(gold, held_out, whole=isinstance(gold[0], Tree))
     bounds, error = interval(score, len(gold)), 100 - score.f1
     on_pairs, before, after = (max(100 - expected_score(each), 0.1) for each in (held_out, early, last))
     # The interval is of the score alone. The confidences foresee about half of its variance.

@@ -25,6 +25,7 @@ from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM, source_profile
 from neuraltb.model.arc_converter import ArcConverter
 from neuraltb.model.example import Example, truths
 from neuraltb.model.parser import Parser
+from neuraltb.recipes.arc_calibration import arc_calibration
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.fingerprints import digest, in_full
 from neuraltb.recipes.round_trip import NEARLY_ALL, effort_for, rounds_for, source_sample
@@ -51,10 +52,13 @@ def with_arc_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stage
     settings = [parser.record["fingerprint"], rounds_for(job)]
     mark = digest([*settings, [bool(each.guide) for each in trip.target], *map(in_full, seen)])
     profile = source_profile(list(map(as_brackets, seen)))
-    converter = stages.converter(
-        "converter", mark, lambda _: ArcConverter(trip.model(), profile), ArcConverter.load
-    )
-    return replace(parser, converter=converter)
+
+    def train(_: object) -> ArcConverter:
+        model = trip.model()
+        measured = arc_calibration(model, parser, corpora, trip.sources, trip.seed)
+        return ArcConverter(model, profile._replace(calibration=measured._asdict() if measured else None))
+
+    return replace(parser, converter=stages.converter("converter", mark, train, ArcConverter.load))
 
 
 @dataclass(frozen=True)

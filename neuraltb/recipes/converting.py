@@ -73,23 +73,29 @@ def converted(
     shard: Shard,
     save_model: Path | None = None,
     beside: str | None = None,
+    update: bool = False,
 ) -> TreeStream:
-    """A model that is trained here is saved in `save_model`, or else beside the output `beside`."""
+    """A model that is made here is saved in `save_model`, or else beside the output `beside`."""
     options = Options.gather(config, settings, CONVERT_PARTS)
     if model is None and options[TrainingData].target is None:
         raise InputError("converting needs a trained model, or a target to train one on")
-    if model is not None and (unused := options.given_for_training() + ["save_model"] * bool(save_model)):
+    if model is not None and (
+        unused := options.given_for_training() + ["save_model"] * bool(save_model and not update)
+    ):
         raise InputError(
             f"{unused[0]} is for training, and the model is trained already: give only one of them"
         )
-    if model is None and shard.total > 1:
+    if update and (model is None or options[TrainingData].corrected is None):
+        raise InputError("update teaches a trained model from corrections: give --model and --corrected")
+    if (model is None or update) and shard.total > 1:
         raise InputError("each shard would train a model of its own: train one first, and give --model")
     reading = options[ReadingSettings].keywords
     sentences: Sequence[Sentence]
+    if model is None or update:
+        inputs = [source, model, config, *input_paths(Options.gather(config, settings, ALL_PARTS))]
+        folder = team.by_leader(lambda: place_for_model(save_model, beside, inputs))
 
     if model is None:
-        inputs = [source, config, *input_paths(Options.gather(config, settings, ALL_PARTS))]
-        folder = team.by_leader(lambda: place_for_model(save_model, beside, inputs))
         treebank = read(source, **reading)
         corpora = load_corpora(options, source=treebank)
         check_output_kind(beside, corpora.has_dependencies)
@@ -131,6 +137,15 @@ def converted(
         tell_unknown(corrected, Inventory.of_model(parser))
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
         method, reason = conversion.choose(parser)
+        if update:
+            from neuraltb.recipes.updating import updated
+
+            if method != "learned":
+                raise InputError(f"update teaches the learned method, and the method is {method}: {reason}")
+            parser = updated(parser, corrected, sentences)
+            if folder is not None:
+                team.by_leader(lambda: parser.save(folder))
+                say(f"Saved the updated model in {folder}.")
     part = shard.of(sentences)
     trees = conversion.by(method, parser, part)
     trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings], part.start)

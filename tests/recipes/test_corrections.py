@@ -6,7 +6,7 @@ import pytest
 import neuraltb
 from neuraltb import InputError
 from neuraltb.cli import main
-from tests.tiny import DEV, SAMPLE, SOURCE, tree
+from tests.tiny import DEV, SAMPLE, SOURCE, TARGET, tree
 
 
 def test_corrections_with_a_model_train_nothing_and_slips_are_named(model_folder, tmp_path, capsys):
@@ -38,3 +38,34 @@ def test_corrections_of_another_source_are_refused_unless_a_config_has_them(mode
     DEV[:1].write(tmp_path / "fix.mrg")
     (tmp_path / "config.yaml").write_text("corrected: fix.mrg\n")
     assert len(neuraltb.convert(SOURCE[:3], model=model, config=tmp_path / "config.yaml")) == 3
+
+
+def test_an_update_takes_up_a_convention_and_leaves_the_old_model(model, model_folder, tmp_path, capsys):
+    plain = neuraltb.convert(SOURCE, model=model)
+    wanted = [tree(str(each).replace("(PP", "(ADVP")) for each in plain]
+    neuraltb.Treebank(wanted[:40]).write(tmp_path / "fix")
+    line = ["convert", str(SAMPLE / "source.conllu"), f"--model={model_folder}", "--update"]
+    line += [f"--out={tmp_path / 'out.mrg'}"]
+    assert main(line) == 2 and "give --model and --corrected" in capsys.readouterr().err
+    line += [f"--corrected={tmp_path / 'fix'}"]
+    assert main([*line, f"--save-model={model_folder}"]) == 2 and main(line) == 0
+    trees = neuraltb.read(tmp_path / "out.mrg")
+    before, after = (neuraltb.evaluate(wanted[40:], each[40:]).f1 for each in (plain, trees))
+    assert 100 - after < (100 - before) / 2
+    assert neuraltb.convert(SOURCE, model=tmp_path / "out.model", method="learned")[40:] == trees[40:]
+    slip = tree(str(plain[0]).replace("(NP", "(NX-NEW").replace("(DT", "(NEW"))
+    neuraltb.convert(SOURCE[:9], model=model, method="learned", corrected=[slip], update=True)
+    assert "learns no new label or tag (NEW, NX)" in capsys.readouterr().err
+    assert neuraltb.convert(SOURCE, model=model) == plain
+
+
+def test_a_dependency_converter_is_updated_too(arc_model, tmp_path):
+    plain = neuraltb.convert(TARGET[:60], model=arc_model)
+    names = {"det": "amod", "punct": "punct:new"}
+    wanted = [replace(each, relations=[names.get(name, name) for name in each.relations]) for each in plain]
+    trees = neuraltb.convert(
+        TARGET[:60], model=arc_model, corrected=wanted[:40], update=True, save_model=tmp_path / "new"
+    )
+    before, after = (neuraltb.evaluate(wanted[40:], each[40:]).las for each in (plain, trees))
+    assert 100 - after < (100 - before) / 2
+    assert neuraltb.convert(TARGET[:60], model=tmp_path / "new", method="learned")[40:] == trees[40:]

@@ -1,0 +1,112 @@
+"""Teaching a trained converter from corrections, in seconds and without its target."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from neuraltb.arcs.analysis import Analysis
+from neuraltb.console import say
+from neuraltb.conversion.arc_models import ArcMethod
+from neuraltb.conversion.details import neighbours
+from neuraltb.conversion.learned import Ensemble
+from neuraltb.errors import InputError
+from neuraltb.model.decoding.forest import Forest
+from neuraltb.model.example import Example
+from neuraltb.model.parser import Parser
+from neuraltb.model.scheme import Scheme
+from neuraltb.recipes.corrections import Corrections
+from neuraltb.recipes.fingerprints import digest, in_full
+from neuraltb.recipes.inventory import Inventory, names_in
+from neuraltb.recipes.pairs import within
+from neuraltb.training.update import updated_converter
+from neuraltb.treebank import Sentence, Tree, category, without_indices
+from neuraltb.treebank.alignment import Alignment
+from neuraltb.treebank.labels import plain_tag
+
+SEED = 1
+REHEARSED, LONGEST_REHEARSED = 100, 40  # Other sentences, on which the converter is held to its old answers
+ARC_EPOCHS = 3
+
+
+def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]) -> Parser:
+    """Each corrected tree must be of a sentence of `source`. `parser` itself stays as it is."""
+    if parser.converter is None:
+        raise InputError("update needs a model that was trained to convert, with a source or with pairs")
+    places = Corrections(corrected).places_in(source)
+    fixes = {at: tree for at, tree in zip(places, corrected, strict=True) if at is not None and tree.words}
+    if not fixes:
+        raise InputError("update learns from corrected trees, and none is of this source")
+    say(f"Updating the converter with {len(fixes):,} corrected trees.")
+    known = Inventory.of_model(parser).names
+    if new := {name for tree in corrected for kind, name in names_in(tree) if name not in known[kind]}:
+        say(
+            f"An update learns no new label or tag ({', '.join(sorted(new))}). For that, train with --target."
+        )
+    update = _for_arcs if parser.writes_dependencies else _for_brackets
+    converter = update(parser, source, fixes)
+    mark = digest([converter.fingerprint, *map(in_full, fixes.values())])
+    data, key = parser.record.get("data", {}), "corrected, in updates"
+    record = parser.record | {"data": data | {key: data.get(key, 0) + len(fixes)}}
+    return replace(parser, converter=replace(converter, fingerprint=mark), record=record)
+
+
+def _for_brackets(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any]) -> Any:
+    drawn = random.Random(SEED).sample(range(len(source)), min(2 * REHEARSED + len(fixes), len(source)))
+    others = [at for at in drawn if at not in fixes and 0 < len(source[at].words) <= LONGEST_REHEARSED]
+    ensemble, scheme = Ensemble.of(parser), parser.converter.reader.network.batcher.scheme
+    chosen = [*fixes, *others[:REHEARSED]]
+    examples = [next(ensemble.examples([source[at]], *neighbours(source, at, at + 1))) for at in chosen]
+    pairs = [
+        example._replace(gold=_learnable(fixes.get(at, own), own, scheme))
+        for at, example, own in zip(chosen, examples, ensemble.convert(examples), strict=True)
+    ]
+
+    def scored(batch: Sequence[Example]) -> Forest:
+        return ensemble.forest(ensemble.leader.forest(batch))
+
+    return updated_converter(parser.converter, scored, pairs[: len(fixes)], pairs[len(fixes) :], SEED)
+
+
+def _for_arcs(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any]) -> Any:
+    model, labels = parser.converter.model, parser.network.batcher.scheme.arc_labels
+    converted, lessons = ArcMethod(model).convert(parser, [source[at] for at in fixes], "Converting"), []
+    for (at, fix), own in zip(fixes.items(), converted, strict=True):
+        wanted = Analysis.of(fix, False)
+        guess = Analysis.of(own, False).aligned(wanted.words)
+        relations = _known(wanted.labels, guess.labels, labels.relations)
+        wanted = wanted._replace(labels=relations, tags=_known(wanted.tags, guess.tags, labels.tags))
+        lessons.append((model.view(source[at], wanted.words), wanted))
+    return replace(
+        parser.converter, model=replace(model, arcs=model.arcs.updated(lessons, labels, ARC_EPOCHS))
+    )
+
+
+def _known(wanted: Sequence[str], own: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
+    """The model's `own` choice stands in for a name that it cannot learn."""
+    choices = ((new, new.partition(":")[0], old, known[0]) for new, old in zip(wanted, own, strict=True))
+    return tuple(next(name for name in each if name in known) for each in choices)
+
+
+def _learnable(fix: Tree, own: Tree, scheme: Scheme) -> Tree:
+    """Over the words of the model's `own` tree, with known labels and tags in place of the unknown."""
+    if fix.words != own.words:
+        fix = Alignment.of(fix.words, own.words).carried(fix)
+    fix = within(scheme, Tree(own.words, fix.tags, fix.brackets))
+    tags = [
+        tag if plain_tag(tag) in scheme.tag_numbers else old
+        for tag, old in zip(fix.tags, own.tags, strict=True)
+    ]
+    brackets = [
+        each
+        if without_indices(each.label) in scheme.label_numbers
+        else each._replace(label=_nearest_label(each.label, scheme))
+        for each in fix.brackets
+    ]
+    return Tree(own.words, tags, brackets)
+
+
+def _nearest_label(label: str, scheme: Scheme) -> str:
+    wanted = set(label.split("-"))
+    kin = (known for known in scheme.labels if category(known) == category(label))
+    return min(kin, key=lambda known: len(wanted ^ set(known.split("-"))))
