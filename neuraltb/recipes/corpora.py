@@ -10,7 +10,7 @@ from neuraltb.console import say
 from neuraltb.conversion.details import contexts
 from neuraltb.errors import InputError, Location
 from neuraltb.model.example import Details, Example
-from neuraltb.recipes.corrections import corrected_pairs
+from neuraltb.recipes.corrections import Corrections, corrected_pairs
 from neuraltb.recipes.inventory import Inventory, tell_unknown
 from neuraltb.recipes.targets import has_dependencies, read_like, read_target
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings, RunData, TrainingData
@@ -108,7 +108,7 @@ def load_corpora(
         _titled(f"extra, at weight {weight:g}", each): len(each) for each, weight in extra if weight > 0
     }
     sizes |= {_titled("source", source): len(source)} if source else {}
-    corrected = Treebank[Tree]() if data.corrected is None else read_alike(data.corrected)
+    corrected = Corrections(() if data.corrected is None else read_alike(data.corrected))
     if corrected:
         if source is None:
             raise InputError("corrected trees are paired with the source's sentences: give --source too")

@@ -33,7 +33,7 @@ def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]
     """Each corrected tree must be of a sentence of `source`. `parser` itself stays as it is."""
     if parser.converter is None:
         raise InputError("update needs a model that was trained to convert, with a source or with pairs")
-    places = Corrections(corrected).places_in(source)
+    places = Corrections.of(corrected).places_in(source)
     fixes = {at: tree for at, tree in zip(places, corrected, strict=True) if at is not None and tree.words}
     if not fixes:
         raise InputError("update learns from corrected trees, and none is of this source")

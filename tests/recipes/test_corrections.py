@@ -32,6 +32,15 @@ def test_each_of_two_equal_sentences_keeps_its_own_correction(model):
     assert [each.brackets[0].label for each in trees] == ["NP", "VP", "VP"]
 
 
+def test_a_correction_may_take_a_contraction_apart(model):
+    source = [tree("(S (X Il) (X parle) (X souvent) (X du) (X grand) (X roi))"), DEV[0]]
+    fix = tree("(S (NN Il) (VP (NN parle) (NN souvent) (PP (IN de) (NP (DT le) (NN grand) (NN roi)))))")
+    own, _ = neuraltb.convert(source, model=model, method="direct", corrected=[fix])
+    assert own.words == source[0].words and own.brackets[2:] == ((3, 6, "PP"), (4, 6, "NP"))
+    with pytest.raises(InputError, match="were they changed"):
+        neuraltb.convert(source, model=model, corrected=[tree(str(fix).replace("grand", "grant"))])
+
+
 def test_corrections_of_another_source_are_refused_unless_a_config_has_them(model, tmp_path):
     with pytest.raises(InputError, match="no source sentence has these words"):
         neuraltb.convert(SOURCE[:3], model=model, corrected=[tree("(S (X other) (X words))")])
