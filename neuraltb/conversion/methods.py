@@ -60,6 +60,8 @@ class Conversion:
         """Say which method suits, and why."""
         method, reason = self._choice(parser)
         say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
+        if self.label_map and self.settings.method == "auto":
+            say("A label map picks the informed method. To keep the learned one, give the file as --rules.")
         return method, reason
 
     def assessment(self, method: str, reason: str, parser: Parser) -> Assessment:

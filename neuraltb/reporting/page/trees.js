@@ -46,7 +46,7 @@ async function card(entry) {
   article.querySelector(".trust").classList.toggle("low", entry.trust < 0.8);
   draw(article.querySelector(".drawing"), svg);
   if (gold) draw(article.querySelector(".gold .drawing"), gold);
-  else article.querySelector(".gold").remove();
+  article.querySelector(gold ? ".right" : ".gold")?.remove();
   article.querySelector(".doubts").append(...doubts.map(doubtItem));
   for (const [what, words] of mistakes) {
     const [item, name, quote] = ["li", "b", "bdi"].map((tag) => document.createElement(tag));
