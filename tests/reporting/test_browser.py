@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 
 import pytest
@@ -41,7 +42,7 @@ def test_the_report_works_offline_and_keeps_words_as_text(files, tmp_path):
         page.click("#scores a:text('XP in place of PP')")
         expect(found).to_have_text(f"{with_pp} of 21 trees match.")
         assert "XP" in page.locator("#list svg text", has_text="!").first.text_content()
-        assert page.locator("#list .gold").first.locator("text", has_text="PP !").count() > 0
+        assert page.locator("#list .gold").first.locator("text", has_text=re.compile(r"^PP\S* !")).count() > 0
         page.select_option("[name=label]", 'A"&B')
         expect(found).to_have_text("0 of 21 trees match.")
         page.select_option("[name=only]", "")
