@@ -25,6 +25,7 @@ from simulated_person import Person
 
 import neuraltb
 from neuraltb.conversion.learned import Ensemble
+from neuraltb.editing.brackets.edits import apply
 from neuraltb.editing.brackets.sheet import Sheet
 from neuraltb.editing.commands import command_of
 from neuraltb.editing.job import opened
@@ -32,7 +33,8 @@ from neuraltb.editing.session import Session
 from neuraltb.evaluation.alignment import over_words_of
 from neuraltb.settings import HardwareSettings, Options, ReadingSettings
 
-SENTENCES_OPENED, WORDS_TIMED, MOST_EXTRA_EDITS = 50_000, range(38, 43), 30
+SENTENCES_EDITED, SENTENCES_OPENED = 1_000, 50_000
+WORDS_TIMED, MOST_EXTRA_EDITS = range(38, 43), 30
 
 
 def model_for(name: str, data: Path, work: Path) -> Path:
@@ -66,16 +68,19 @@ def simulated(
     def offer(number: int, before: dict[str, Any], command: Any) -> None:
         pattern, taken = bench.pattern(number, before, command), False
         for other, tree in list(trees.items()) if pattern else ():
-            state, matches = states[other], list(pattern(other, tree))
-            for found in filter(None, [match.command(state) for match in matches]):
-                with suppress(neuraltb.InputError):
-                    state = bench.edited(other, state, found)
-            if state is not states[other]:
-                helps = left(other, state) < left(other, states[other])
+            matches = list(pattern(other, tree))
+            if not (commands := [*filter(None, (match.command(states[other]) for match in matches))]):
+                continue
+            sheet, state = Sheet.load(states[other]), states[other]
+            with suppress(neuraltb.InputError):
+                for each in commands:
+                    apply(sheet, each, bench.inventory)
+                helps = person.fewest_edits(sheet, golds[other]) < left(other, state)
                 kind = "same" if all(match.has_same_words for match in matches) else "other"
                 counts.update({f"offered, {kind}": 1, f"taken, {kind}": helps})
-                if helps:
-                    states[other], trees[other], taken = state, bench.tree(state, tree), True
+                for each in commands if helps else ():
+                    state = states[other] = bench.edited(other, state, each)
+                    trees[other], taken = bench.tree(state, tree), True
         counts["edits"] += taken
 
     for number, state in states.items():
@@ -103,20 +108,21 @@ def simulated(
 
 def edits(name: str, data: Path, work: Path) -> dict[str, Any]:
     case, model = CASES[name], neuraltb.load(model_for(name, data, work))
-    source, target = neuraltb.read(data / case.source), data / case.files["target"]
+    source, target = neuraltb.read(data / case.source)[:SENTENCES_EDITED], data / case.files["target"]
     trees = neuraltb.convert(source, model=model)
     golds = list(map(over_words_of, trees, neuraltb.read(data / case.gold)))
     with editor(source, trees, model, target) as session:
         plain, offered, strict = (
             simulated(session, golds, Person(is_strict), takes_offers)
-            for is_strict, takes_offers in ((False, False), (False, True), (True, True))
+            for is_strict, takes_offers in ((False, False), (False, True), (True, False))
         )
     return {
         "brackets that are wrong or missing": plain["brackets"],
         "fewest edits with no decoding": plain["unaided"],
         "with decoding": plain["edits"],
         "with decoding and offers": offered["edits"],
-        "% fewer": 100 - 100 * offered["edits"] / plain["unaided"],
+        "% fewer, with decoding": 100 - 100 * plain["edits"] / plain["unaided"],
+        "% fewer, with both": 100 - 100 * offered["edits"] / plain["unaided"],
         **{
             f"% of offers that help, {kind} words": 100
             * offered[f"taken, {kind}"]
@@ -124,7 +130,7 @@ def edits(name: str, data: Path, work: Path) -> dict[str, Any]:
             for kind in ("same", "other")
         },
         "tags and function tags too: no decoding": strict["unaided"],
-        "tags and function tags too: decoding and offers": strict["edits"],
+        "tags and function tags too: with decoding": strict["edits"],
     }
 
 

@@ -61,19 +61,16 @@ class Accepted:
         self.trees, self._texts, self._seen = trees, {}, stamp
         return changed
 
-    def save(self, changes: dict[int, Sentence | None]) -> None:
-        """When this returns, the trees are on disk. None takes a tree out."""
-        texts = {number: self._checked(number, tree) for number, tree in changes.items() if tree is not None}
-        trees = {n: tree for n, tree in sorted((self.trees | changes).items()) if tree is not None}
-        texts = self._texts | texts
+    def save(self, number: int, tree: Sentence | None) -> None:
+        """When this returns, the tree is on disk. None takes the sentence out."""
+        texts = self._texts | {number: "" if tree is None else self._checked(number, tree)}
+        trees = {n: each for n, each in sorted((self.trees | {number: tree}).items()) if each is not None}
         with atomic_file(self.path) as stream:
             if self.format.frame:
                 stream.writelines(spelled(list(trees.values()), self.format.name, comments=True))
             else:
-                texts |= {
-                    number: self._spelled(tree) for number, tree in trees.items() if number not in texts
-                }
-                stream.writelines(texts[number] for number in trees)
+                texts |= {n: self._spelled(each) for n, each in trees.items() if n not in texts}
+                stream.writelines(texts[n] for n in trees)
             if self._stamp() != self._seen:
                 raise InputError(
                     "another program has just changed this file: try again", Location(str(self.path))
@@ -128,7 +125,7 @@ class Accepted:
         return found
 
     def _in_file(self) -> list[Sentence]:
-        """A few trees may not show their dialect, so that of the conversion is taken if they fit it."""
+        """A few trees may not show their dialect, so they are read in that of the conversion."""
         trees = list(read(self.path, encoding=self.encoding, format=self.format.name))
         if type(trees[0]) is not type(self.pairs.trees[0]):
             raise InputError(

@@ -40,7 +40,7 @@ class Precedent(NamedTuple):
     likeness: float
     verdict: str
     """What that tree has there, such as a label."""
-    snippet: Snippet
+    snippet: Callable[[], Snippet]
 
 
 class Match(NamedTuple):

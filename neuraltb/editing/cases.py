@@ -8,7 +8,7 @@ from typing import Any
 from neuraltb.editing.bench import Precedent, search_keys
 from neuraltb.treebank import Sentence
 
-MOST_SEARCHED, MOST_SHOWN, MOST_OF_A_VERDICT = 150, 6, 3
+MOST_SEARCHED, MOST_SHOWN, MOST_OF_A_VERDICT = 100, 6, 3
 
 
 class Cases:
@@ -39,11 +39,10 @@ def likest(
     """Each tree comes with a word for where it is from. A verdict that is common leaves room for others."""
     found = [(case, origin, tree) for origin, tree in trees if (case := likeness(tree))]
     shown, verdicts = list[dict[str, Any]](), Counter[str]()
-    for case, origin, tree in sorted(found, key=lambda each: -each[0].likeness)[: 4 * MOST_SHOWN]:
-        if verdicts[case.verdict] < MOST_OF_A_VERDICT and all(
-            case.snippet != each["snippet"] for each in shown
-        ):
-            verdicts[case.verdict] += 1
-            where = str(tree.location or "")
-            shown.append({"verdict": case.verdict, "snippet": case.snippet, "origin": origin, "where": where})
-    return shown[:MOST_SHOWN]
+    for case, origin, tree in sorted(found, key=lambda each: -each[0].likeness)[: 6 * MOST_SHOWN]:
+        if len(shown) < MOST_SHOWN and verdicts[case.verdict] < MOST_OF_A_VERDICT:
+            snippet, where = case.snippet(), str(tree.location or "")
+            if all(snippet != each["snippet"] for each in shown):
+                verdicts[case.verdict] += 1
+                shown.append({"verdict": case.verdict, "snippet": snippet, "origin": origin, "where": where})
+    return shown

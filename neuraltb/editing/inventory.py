@@ -1,7 +1,8 @@
 """The labels that the target has, against which a person's are checked."""
 
 import textwrap
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
@@ -54,6 +55,10 @@ def check(name: str, known: Collection[str], what: str, force: bool, whole: str 
         near = max(scores, key=scores.__getitem__, default="")
         hint = f" The nearest is {near}." if near and scores[near][0] > LEAST_LIKENESS else ""
         raise UnknownLabel(f"The target never has the {what} {name}.{hint}")
+
+
+def commonest_first(names: Iterable[str], counts: Counter[str]) -> list[str]:
+    return sorted(set(names), key=lambda name: (-counts[name], name))
 
 
 def quoted(words: Sequence[str]) -> str:

@@ -79,7 +79,16 @@ def source_view(words: Sequence[str], source: Sentence) -> dict[str, Any]:
         for ours, theirs in groups(words, source)
         for at in range(len(theirs))
     ]
-    view: dict[str, Any] = {"words": source.words, "tags": source.tags, "beside": beside}
+    tokens = source.tokens
+    view: dict[str, Any] = {
+        "words": source.words,
+        "tags": [each.fine_tag or "" if each.tag == "_" else each.tag for each in tokens],
+        "details": [
+            " ".join(filter(None, [each.lemma, each.fine_tag, *map("=".join, each.features)]))
+            for each in tokens
+        ],
+        "beside": beside,
+    }
     if isinstance(source, DependencyTree):
         return view | {"heads": source.heads, "relations": source.relations}
     assert isinstance(source, Tree)

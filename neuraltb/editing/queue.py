@@ -1,7 +1,7 @@
 """The order in which trees are shown, and the search among them."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from neuraltb.editing.pairs import Pairs
 from neuraltb.treebank import DependencyTree, Sentence, plain
@@ -40,7 +40,7 @@ class Queue:
             self._order = sorted(self.pairs.copies, key=lambda n: 2 if (own := known[n]) is None else own)
         return self._order
 
-    def found(self, query: str, numbers: Iterable[int], tree_of: Callable[[int], Sentence]) -> list[int]:
+    def found(self, query: str, tree_of: Callable[[int], Sentence]) -> list[int]:
         """Those that have the words of `query`, and all its `label:`, `tag:`, `source:` and `id:` terms."""
         if asked := re.fullmatch(r"#(\d{1,9})", query.strip()):
             number = int(asked[1]) - 1
@@ -48,7 +48,7 @@ class Queue:
         text, terms = _folded(_FIELD.sub("", query).split()), _FIELD.findall(query)
         return [
             number
-            for number in numbers
+            for number in self.pairs.copies
             if (not text or text in self._text(number))
             and all(_has(tree_of(number), self.pairs.sources[number], *term) for term in terms)
         ]

@@ -29,7 +29,7 @@ LOOPBACK = "127.0.0.1"
 _OWN_HOST = r"(?:127\.0\.0\.1|localhost|\[::1\])(?::\d{1,5})?"
 _REQUESTS = (
     *("overview", "rows", "sentence", "edit", "step", "reset", "accept", "withdraw"),
-    *("advice", "offers", "preview", "apply"),
+    *("alternatives", "cases", "offers", "preview", "apply"),
 )
 _SCRIPTS = ("base", "drawing", "menu", "advice", "offers", "queue", "actions", "main")
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -61,8 +61,9 @@ def serving(session: Session, listener: socket.socket) -> Iterator[str]:
             await web.SockSite(runner, listener).start()
 
         async def rank() -> None:
-            while not session.queue.is_ranked:
-                await loop.run_in_executor(worker, session.queue.rank_more, session.bench.confidences)
+            step, status = partial(session.queue.rank_more, session.bench.confidences), 200
+            while status == 200 and not session.queue.is_ranked:
+                status, _ = await loop.run_in_executor(worker, _answer, step)
 
         asyncio.run_coroutine_threadsafe(start(), loop).result()
         ranking = asyncio.run_coroutine_threadsafe(rank(), loop)

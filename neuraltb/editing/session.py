@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import islice
+from pathlib import PurePath
 from typing import Any, Literal
 
 from neuraltb.drawing.glyphs import is_right_to_left
 from neuraltb.editing.accepted import Accepted, hidden_beside
 from neuraltb.editing.bench import Bench, Focus, State, search_keys
-from neuraltb.editing.cases import Cases, likest
+from neuraltb.editing.cases import MOST_SEARCHED, Cases, likest
 from neuraltb.editing.commands import Command, command_of
 from neuraltb.editing.pairs import Pairs, source_view
 from neuraltb.editing.progress import History, Progress
@@ -37,6 +38,7 @@ class Session:
         self.bench, self.pairs, self.accepted, self.queue = bench, pairs, accepted, Queue(pairs)
         self.progress = Progress(hidden_beside(accepted.path, "progress"), pairs)
         self.has_target, self._cases = target is not None, Cases(target or ())
+        self._search = "", set[int]()
         self._revisions = Counter[int]()
         self._last_edits: dict[int, tuple[int, State, Command]] = {}
         self._untouched: dict[int, History] = {}
@@ -108,34 +110,41 @@ class Session:
         if not force and (warnings := self.bench.warnings(history.state)):
             return {"warnings": warnings}
         following = self._next(number, shown, query)
-        self._accept([number])
+        tree, name = self._tree(number), self.pairs.sources[number].id
+        self.accepted.save(number, replace(tree, id=name) if name and not tree.id else tree)
+        # All of it is now the person's, so a later edit changes only what it names.
+        states = [*history.states[: history.at], history.state | {"decodes": False}]
+        self._record(number, History(states, history.at, history.at), history.at)
         return {"next": following, "counts": self._counts()}
 
     def withdraw(self, number: int, revision: int) -> Json:
         """Take a tree out of the file. It stays here as an edited one."""
         history = self._current(number, revision)
         self._record(number, replace(history, saved=None), len(history.states))
-        self.accepted.save({number: None})
+        self.accepted.save(number, None)
         return self._view(number)
 
-    def advice(
+    def alternatives(
         self, number: int, revision: int, key: int | None, start: int, end: int, is_arc: bool = False
-    ) -> Json:
-        """The alternatives and the like cases for a node, or with no key for a span."""
-        state, focus = self._current(number, revision).state, Focus(key, start, end, is_arc)
-        if key is None and not 0 <= start < end <= len(self._tree(number).words):
-            raise InputError("These are not words of this sentence.")
-        alternatives = [
+    ) -> list[Json]:
+        """For a node, or with no key for a span."""
+        state, focus = self._focused(number, revision, Focus(key, start, end, is_arc))
+        return [
             each._asdict() | {"command": each.command and each.command.model_dump()}
             for each in self.bench.alternatives(number, state, focus)
         ]
+
+    def cases(
+        self, number: int, revision: int, key: int | None, start: int, end: int, is_arc: bool = False
+    ) -> list[Json]:
+        state, focus = self._focused(number, revision, Focus(key, start, end, is_arc))
         keys, likeness = self.bench.likeness(state, focus)
-        others = (tree for other, tree in reversed(self.accepted.trees.items()) if other != number)
+        others = (tree for other, tree in self.accepted.trees.items() if other != number)
         accepted = (tree for tree in others if not set(keys).isdisjoint(search_keys(tree.words, ())))
-        trees = [("accepted", tree) for tree in islice(accepted, ROWS_AT_ONCE)]
+        trees = [("accepted", tree) for tree in islice(accepted, MOST_SEARCHED)]
         origin, own = "target" if self.has_target else "converted", self.pairs.trees[number]
         trees += [(origin, tree) for tree in self._trusted().having(keys) if tree is not own]
-        return {"alternatives": alternatives, "cases": likest(trees, likeness)}
+        return likest(trees, likeness)
 
     def offers(self, number: int, revision: int, offset: int = 0) -> Json:
         """The trees, not yet accepted, that this one's last edit fits. For more, ask again from `next`."""
@@ -172,6 +181,12 @@ class Session:
         self._edit(number, revision, [*map(command_of, commands)])
         return {"number": number, "revision": self._revisions[number]}
 
+    def _focused(self, number: int, revision: int, focus: Focus) -> tuple[State, Focus]:
+        state = self._current(number, revision).state
+        if focus.key is None and not 0 <= focus.start < focus.end <= len(self._tree(number).words):
+            raise InputError("These are not words of this sentence.")
+        return state, focus
+
     def _edit(self, number: int, revision: int, commands: list[Command]) -> None:
         history = self._current(number, revision)
         self._push(number, history, self._edited(number, history.state, commands))
@@ -186,18 +201,6 @@ class Session:
                 if not at:
                     raise
         return state
-
-    def _accept(self, numbers: list[int]) -> None:
-        self.accepted.save({number: self._named(number) for number in numbers})
-        for number in numbers:
-            history = self._history(number)
-            # All of it is now the person's, so a later edit changes only what it names.
-            states = [*history.states[: history.at], history.state | {"decodes": False}]
-            self._record(number, History(states, history.at, history.at), history.at)
-
-    def _named(self, number: int) -> Sentence:
-        tree, source = self._tree(number), self.pairs.sources[number]
-        return replace(tree, id=source.id) if source.id and not tree.id else tree
 
     def _refresh(self) -> None:
         """Take in what another program did to the file. Edits that are under way stay."""
@@ -271,7 +274,13 @@ class Session:
         numbers = (
             self.queue.order if shown == "all" else [n for n in self.queue.order if self._status(n) in wanted]
         )
-        return self.queue.found(query, numbers, self._tree) if query.strip() else numbers
+        if not query.strip():
+            return numbers
+        if (
+            self._search[0] != query
+        ):  # A tree stays in the list while it is edited, even if it no longer fits.
+            self._search = query, set(self.queue.found(query, self._tree))
+        return [number for number in numbers if number in self._search[1]]
 
     def _next(self, number: int | None, shown: Shown, query: str) -> int | None:
         """The first tree after this one that is not accepted. The end of the list leads to its start."""
@@ -292,7 +301,7 @@ class Session:
         return view | {
             "number": number,
             "revision": self._revisions[number],
-            "name": source.id or str(source.location or ""),
+            "name": source.id or PurePath(str(source.location or "")).name,
             "copies": self.pairs.copies[number],
             "confidence": self.queue.confidences[number],
             "status": self._status(number),

@@ -72,12 +72,9 @@ def test_alternatives_like_cases_and_offers(start, arc_model, converted):
     ]
     source = [TARGET[0], replace(TARGET[0], words=trees[1].words)]
     tab = Tab(session := start(source, trees, arc_model, PAIRED))
-    advice = tab.ask("advice", 0, 0, 1, is_arc=True)
-    assert (
-        advice["alternatives"][0]["command"] is None
-        and advice["cases"][0]["verdict"] == trees[0].relations[0]
-    )
-    assert 0.5 < sum(each["chance"] for each in advice["alternatives"]) <= 1.001
+    alternatives, cases = (tab.ask(name, 0, 0, 1, is_arc=True) for name in ("alternatives", "cases"))
+    assert alternatives[0]["command"] is None and cases[0]["verdict"] == trees[0].relations[0]
+    assert 0.5 < sum(each["chance"] for each in alternatives) <= 1.001
     tab.edit("attach", key=0, head=2, label="obj")
     [offer] = tab.ask("offers")["offers"]
     del offer["same_words"]

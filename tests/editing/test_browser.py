@@ -75,6 +75,7 @@ def test_from_the_first_click_to_the_saved_file_with_a_restart(page, start, mode
             expect(chip(page, "NP ✓")).to_have_count(1)
             page.click("#offer button")
             expect(page.locator("#previews .after")).to_contain_text("[NP")
+            page.click("#tick-same")
             page.click("#apply")
             expect(page.locator("#counts")).to_have_text("0 of 3 accepted, 2 edited")
             page.click("#accept")

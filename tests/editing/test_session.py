@@ -143,12 +143,12 @@ def test_mismatched_files_are_refused(start, files, out, arc_model):
 
 def test_a_bracket_has_alternatives_that_can_be_taken_and_like_cases(start):
     tab = on(start, GARDEN.replace("(NP (DT the)", "(VP (DT the)"))
-    advice = tab.ask("advice", tab.key("VP", 6), 6, 8)
-    best = advice["alternatives"][0]
-    [present] = [each for each in advice["alternatives"] if each["command"] is None]
+    alternatives, cases = (tab.ask(name, tab.key("VP", 6), 6, 8) for name in ("alternatives", "cases"))
+    best = alternatives[0]
+    [present] = [each for each in alternatives if each["command"] is None]
     assert (best["label"], best["span"], present["label"]) == ("NP", (6, 8), "VP")
     assert best["chance"] > 0.5 > present["chance"]
-    case = advice["cases"][0]
+    case = cases[0]
     assert (case["origin"], case["verdict"]) == ("target", "NP") and ("word", "the", True) in case["snippet"]
     tab.ask("edit", best["command"])
     assert (6, 8, "NP") in tab.brackets

@@ -35,7 +35,7 @@ def precedents(
         if score < 3:
             return None
         verdict, head = (tree.relations[at], tree.heads[at] - 1) if focus.is_arc else (tree.tags[at], -1)
-        return Precedent(score, verdict, _snippet(tree.words, {at: verdict}, [head]))
+        return Precedent(score, verdict, partial(_snippet, tree.words, {at: verdict}, [head]))
 
     head = own.heads[place] - 1 if focus.is_arc and own.heads[place] else place
     return search_keys([own.words[place], own.words[head]], [own.tags[place], own.tags[head]]), likest

@@ -7,6 +7,7 @@ import numpy as np
 
 from neuraltb.editing import commands
 from neuraltb.editing.bench import MOST_ALTERNATIVES, RARE, Alternative, Focus, likeliest
+from neuraltb.editing.brackets import silent
 from neuraltb.editing.brackets.decoding import Chart
 from neuraltb.editing.brackets.edits import find
 from neuraltb.editing.brackets.finishing import Finishing
@@ -69,10 +70,10 @@ def _for_word(part: Part, chart: Chart) -> Iterator[Alternative]:
 
 
 def _for_silent(part: Part) -> Iterator[Alternative]:
-    if part.chance is not None and not part.is_set:
-        root = part.silent_root()
-        yield Alternative(part.chance, root.text, part.span, None)
-        yield Alternative(1 - part.chance, "", part.span, commands.Remove(key=root.key), "no empty element")
+    root = part.silent_root()
+    if root.chance is not None and not root.is_set:
+        yield Alternative(root.chance, silent.spelled(root), part.span, None)
+        yield Alternative(1 - root.chance, "", part.span, commands.Remove(key=root.key), "no empty element")
 
 
 def _for_phrase(sheet: Sheet, part: Part, finishing: Finishing) -> Iterator[Alternative]:

@@ -1,5 +1,6 @@
 """The bench for constituency trees."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, cast
@@ -13,13 +14,13 @@ from neuraltb.editing.brackets.decoding import Chart
 from neuraltb.editing.brackets.families import Families
 from neuraltb.editing.brackets.finishing import Finishing
 from neuraltb.editing.brackets.sheet import Sheet
-from neuraltb.editing.inventory import Inventory
+from neuraltb.editing.inventory import Inventory, commonest_first
 from neuraltb.editing.pairs import Pairs, evidence
 from neuraltb.editing.scoring import Scorer
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
 from neuraltb.sampling import evenly_spaced
-from neuraltb.treebank import Tree, sentence_key
+from neuraltb.treebank import Tree, sentence_key, without_indices
 from neuraltb.treebank.labels import functions
 from neuraltb.treebank.node import EMPTY, NOTE
 from neuraltb.whole.empties import Template
@@ -151,11 +152,13 @@ def _inventory(scheme: Scheme, finisher: Finisher | None, pairs: Pairs) -> Inven
     )
     empties = [_spelled(each) for each in finisher.inserter.templates] if finisher else []
     held = [node.label for each in empties for node in silent.parsed(each).walk() if node.is_phrase]
+    labels = Counter(without_indices(each.label) for tree, _ in sample for each in tree.brackets)
+    roots = (root for tree, _ in sample[:200] if is_whole for root in Sheet.of(tree).silent_roots())
     return Inventory(
-        labels=sorted({*scheme.labels, *held}),
-        tags=sorted(set(scheme.written_tags)),
+        labels=commonest_first([*scheme.labels, *held], labels),
+        tags=commonest_first(scheme.written_tags, Counter(tag for tree, _ in sample for tag in tree.tags)),
         roles=sorted({entry.role for entry in entries} - {""}),
-        empties=sorted(empties, key=len),
+        empties=commonest_first(empties, Counter(silent.spelled(root, False) for root in roots)),
         ties=finisher.linker.ties if finisher else {},
         is_whole=is_whole,
         has_function_tags=any(functions(each.label) for tree, _ in sample for each in tree.brackets),

@@ -124,6 +124,10 @@ class Finishing(NamedTuple):
                 chance = min(chances.get(each, 1.0) for each in node.walk())
                 for part in present[name].walk():
                     part.guess, part.chance = name, round(chance, 4)
+                for each in filter(
+                    links.__contains__, node.walk()
+                ):  # A trace needs the right antecedent too.
+                    parts[each].chance = round(chance * links[each].confidence, 4)
         sheet.guessed = list(guesses)
         return links, fresh
 

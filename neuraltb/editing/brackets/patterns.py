@@ -1,12 +1,12 @@
 """Finding the places in other trees that are like one that the person has corrected.
 
 Two places are alike if they have the same brackets on them, right below them and around them, the same tags
-at their edges, the same relation in the source, and the same first or last word.
+at their edges, the same relation in the source, and the same first or last word. Where several words are all
+the same, the bracket around them may differ.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import NamedTuple
+from functools import cached_property, partial
 
 from neuraltb.editing import commands
 from neuraltb.editing.bench import Match, Pattern, State
@@ -16,32 +16,54 @@ from neuraltb.editing.brackets.sheet import Part, Sheet, Span, crosses
 from neuraltb.editing.brackets.snippets import flat, tiles
 from neuraltb.editing.pairs import Pairs, evidence
 from neuraltb.treebank import Bracket, Sentence, Tree, category, without_indices
+from neuraltb.whole.evidence import Evidence
 
 
-class _Text(NamedTuple):
-    words: Sequence[str]
-    tags: Sequence[str]
-    brackets: Sequence[Bracket]
-    source: Sentence
+class _Text:
+    def __init__(
+        self, words: Sequence[str], tags: Sequence[str], brackets: Sequence[Bracket], source: Sentence
+    ) -> None:
+        self.words, self.tags, self.brackets, self.source = words, tags, brackets, source
+        self._shapes: dict[Span, tuple[object, ...]] = {}
+
+    @cached_property
+    def _chains(self) -> dict[Span, list[str]]:
+        chains: dict[Span, list[str]] = {}
+        for start, end, label in self.brackets:
+            chains.setdefault((start, end), []).append(without_indices(label))
+        return chains
+
+    def chain(self, span: Span) -> list[str] | None:
+        return self._chains.get(span)
+
+    @cached_property
+    def _arcs(self) -> Evidence:
+        return evidence(self.words, self.source)
 
     def units(self, span: Span) -> list[Bracket]:
         """The highest phrases inside a span, and the words between them."""
         phrases = [each._replace(label=category(each.label)) for each in tiles(self.brackets, span)]
-        bare = (at for at in range(*span) if not any(b.start <= at < b.end for b in phrases))
+        bare = set(range(*span)).difference(*(range(*each[:2]) for each in phrases))
         return sorted([*phrases, *(Bracket(at, at + 1, self.tags[at]) for at in bare)])
 
-    def shape(self, span: Span) -> object:
+    def shape(self, span: Span) -> tuple[object, ...]:
+        """The last is what lies around it."""
+        if span not in self._shapes:
+            self._shapes[span] = self._shape(span)
+        return self._shapes[span]
+
+    def _shape(self, span: Span) -> tuple[object, ...]:
         around = [b for b in self.brackets if b.start <= span[0] and span[1] <= b.end and b[:2] != span]
         return (
-            [without_indices(b.label) for b in self.brackets if b[:2] == span],
+            self.chain(span),
             [unit.label for unit in self.units(span)],
-            [(category(b.label), b.start == span[0], b.end == span[1]) for b in around[-1:]],
             [category(b.label) for b in self.brackets if crosses(b[:2], span)],
+            [(category(b.label), b.start == span[0], b.end == span[1]) for b in around[-1:]],
         )
 
     def relations(self, span: Span) -> list[str]:
         """Those by which the source ties these words to the rest."""
-        arcs = evidence(self.words, self.source)
+        arcs = self._arcs
         return [arcs.relations[at] for at in range(*span) if not span[0] <= arcs.heads[at] < span[1]]
 
     def lowered(self, span: Span) -> list[str]:
@@ -82,20 +104,23 @@ def _spans_like(
     first, last = own.words[start], own.words[end - 1]
     # Punctuation at an edge says too little.
     anchors = [word for word in (first, last) if any(map(str.isalnum, word))] or [first, last]
-    if not any(word in words for word in anchors):
+    if anchors[0] not in words and anchors[-1] not in words:
         return
     starts = [at for at, tag in enumerate(tags) if tag == own.tags[start]]
     ends = [at + 1 for at, tag in enumerate(tags) if tag == own.tags[end - 1]]
-    shape, present = own.shape(span), {each[:2] for each in other.brackets}
-    is_bracket = any(each[:2] == span for each in own.brackets)
-    for place in ((a, b) for a in starts for b in ends if a < b and ((a, b) in present) == is_bracket):
+    for place in ((a, b) for a in starts for b in ends if a < b):
         is_anchored = (words[place[0]] == first in anchors) or (words[place[1] - 1] == last in anchors)
-        if is_anchored and other.shape(place) == shape and other.relations(place) == own.relations(span):
+        if not is_anchored or other.chain(place) != own.chain(span):
+            continue
+        if (found := other.shape(place))[:-1] != (shape := own.shape(span))[:-1]:
+            continue
+        is_same = other.lowered(place) == own.lowered(span)
+        is_placed_alike = found == shape or (is_same and end - start > 1)
+        if is_placed_alike and other.relations(place) == own.relations(span):
             moved: Span | None = place
             if isinstance(command, commands.Move):
                 moved = _moved_like(own, span, (command.start, command.end), other, place)
             if moved is not None:
-                is_same = other.lowered(place) == own.lowered(span)
                 yield Match(is_same, partial(_on_span, sheet, command, place, moved))
 
 

@@ -1,6 +1,7 @@
 """How another tree treats the words that are likest to those selected."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from neuraltb.editing.bench import Focus, Precedent, search_keys
 from neuraltb.editing.brackets import silent
@@ -9,13 +10,15 @@ from neuraltb.editing.brackets.sheet import Sheet, Span
 from neuraltb.editing.brackets.snippets import snippet
 from neuraltb.treebank import Tree, plain, without_indices
 
-LEAST_LIKENESS = 4
+LEAST_LIKENESS = 3
 
 
 def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree], Precedent | None]]:
     part = None if focus.key is None else find(sheet, focus.key)
     start, end = part.span if part else (focus.start, focus.end)
     words, tags = _padded(sheet.words), [*(leaf.label for leaf in sheet.leaves()), ""]
+
+    own_label = part and without_indices(part.label)
 
     def around(other: list[str], other_tags: list[str], span: Span) -> float:
         """What stands on both sides."""
@@ -29,7 +32,9 @@ def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree]
             return None
         score, at = max((around(other, other_tags, (at, at + 1)), at) for at in places)
         return Precedent(
-            score, tree.tags[at], snippet(tree.words, tree.brackets, (at, at + 1), (), {at: tree.tags[at]})
+            score,
+            tree.tags[at],
+            partial(snippet, tree.words, tree.brackets, (at, at + 1), (), {at: tree.tags[at]}),
         )
 
     def of_gap(tree: Tree) -> Precedent | None:
@@ -40,7 +45,7 @@ def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree]
         found = [
             silent.spelled(p, with_indices=False) for p in Sheet.of(tree).silent_roots() if p.start == at
         ]
-        pieces = snippet(tree.words, tree.brackets, (at, at), empties=[(at, each) for each in found])
+        pieces = partial(snippet, tree.words, tree.brackets, (at, at), empties=[(at, each) for each in found])
         return Precedent(score, " ".join(found) or "no empty element", pieces)
 
     def of_span(tree: Tree) -> Precedent | None:
@@ -51,23 +56,31 @@ def likeness(sheet: Sheet, focus: Focus) -> tuple[Sequence[str], Callable[[Tree]
             if other_tags[at : at + size] == tags[start:end]
         ]
 
+        namesakes = {each[:2] for each in tree.brackets if without_indices(each.label) == own_label}
+
         def score(span: Span) -> float:
             first, last = span[0], span[1] - 1
             edges = [(start, first), (end - 1, last)]
             return (
                 sum(2.5 * (words[a] == other[b]) + (tags[a] == other_tags[b]) for a, b in edges)
                 + 2 * (span in alike)
+                + 2 * (span in namesakes)
                 + 2 * (other[first : last + 1] == words[start:end])
                 + around(other, other_tags, span) * 0.75
                 - abs((last + 1 - first).bit_length() - size.bit_length()) / 2
             )
 
-        best = max([*alike, *(each[:2] for each in tree.brackets)], key=score, default=None)
+        spans = [
+            (a, b)
+            for a, b, _ in tree.brackets
+            if tags[start] == other_tags[a] or words[end - 1] == other[b - 1]
+        ]
+        best = max([*alike, *spans], key=score, default=None)
         if best is None or score(best) < LEAST_LIKENESS:
             return None
         chain = [each for each in tree.brackets if each[:2] == best]
         verdict = " ".join(without_indices(each.label) for each in chain) or "no bracket"
-        return Precedent(score(best), verdict, snippet(tree.words, tree.brackets, best, chain))
+        return Precedent(score(best), verdict, partial(snippet, tree.words, tree.brackets, best, chain))
 
     edges = (start - 1, start) if start == end else (start, end - 1)
     keys = search_keys([words[at] for at in edges], [tags[at] for at in edges])

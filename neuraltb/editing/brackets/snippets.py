@@ -21,7 +21,8 @@ def snippet(
     """Show the `marked` brackets, those on `span` or right below it, and the one around it."""
     start, end = span
     around = [b for b in brackets if b.start <= start and end <= b.end and b[:2] != span][-1:]
-    shown = [b for b in brackets if b in marked or b[:2] == span or b in around or b in tiles(brackets, span)]
+    wanted = {*marked, *around, *tiles(brackets, span)}
+    shown = [b for b in brackets if b in wanted or b[:2] == span]
     edges = {*span, *(edge for b in shown if b not in around for edge in b[:2]), *(at for at, _ in empties)}
     edges |= set(tags or ())
     first, last = around[0][:2] if around else span

@@ -17,7 +17,7 @@ function show(view) {
     visible(view.name),
   ].filter(Boolean).join(" · ");
   dropOffers();
-  closeMenu();
+  if (isOther) closeMenu();
   drawText();
   draw();
   if (isOther) {
@@ -72,7 +72,7 @@ function edit(command) {
     }
     const made = view.nodes.find((node) => node.set && !before.has(node.key));
     if (made) page.selection = { key: made.key, field: "" };
-    else if (span && span[0] < span[1] && !view.nodes.some((node) => node.key === page.selection.key)) page.selection = { span, anchor: span[0] };
+    else if (span && span[0] < span[1] && !view.nodes.some((node) => node.key === page.selection?.key)) page.selection = { span, anchor: span[0] };
     const changes = mending(before, view, command);
     show(view);
     const listed = changes.length > 4 ? [...changes.slice(0, 4), `${changes.length - 4} more`] : changes;
@@ -129,10 +129,11 @@ function askFor(question, value, known, op, take) {
     const head = selectedNode()?.arc?.head ?? null;
     const fits = ({ command, span }) => (!command ? op !== "add" : command.op === "attach" ? command.head === head : command.op === op && sameSpan(span, selectedSpan()));
     const own = alternatives.filter((each) => each.label && fits(each));
-    if (menu.take === take) rankChoices(own.map(({ label, chance }) => ({ text: label, chance })));
+    const total = (op === "add" && own.reduce((sum, each) => sum + each.chance, 0)) || 1; // Given that there is a bracket
+    if (menu.take === take) rankChoices(own.map(({ label, chance }) => ({ text: label, chance: chance / total })));
   };
   const [start, end] = selectedSpan();
-  if (op === "add" && selectedNode()) ask("advice", { ...thisTree(), key: null, start, end }).then((answer) => ranked(answer.alternatives), () => {});
+  if (op === "add" && selectedNode()) ask("alternatives", { ...thisTree(), key: null, start, end }).then(ranked, () => {});
   else if (op) advice.ready.then(() => ranked(advice.alternatives));
 }
 

@@ -6,7 +6,7 @@ function doubts() {
   const found = [];
   for (const node of page.view.nodes.slice(1)) {
     if (node.arc && isDoubtful(node.arc)) found.push({ text: node.role, chance: node.arc.chance, span: node.span, selection: { key: node.key, field: "arc" } });
-    const isInside = isSilent(node) && isSilent(page.nodes.get(node.parent));
+    const parent = page.nodes.get(node.parent), isInside = isSilent(parent) && parent.chance === node.chance;
     if (isDoubtful(node) && !isInside) found.push({ ...node, selection: { key: node.key, field: "" } });
   }
   found.push(...page.view.missing.map((each) => ({ ...each, isAbsent: true, selection: { span: each.span, anchor: each.span[0] } })));
@@ -54,12 +54,15 @@ function advise() {
   // Held arrow keys would otherwise ask about each row that they pass.
   advice.ready = new Promise((done) => setTimeout(done, 40)).then(() => turn).then(async () => {
     if (asked !== advice.asked) return;
-    const answer = await ask("advice", { ...thisTree(), key: node?.key ?? null, start: span[0], end: span[1], is_arc: isArc });
-    if (asked === advice.asked) listAdvice(answer, span);
-  }).catch((error) => asked === advice.asked && failed(error));
+    const request = { ...thisTree(), key: node?.key ?? null, start: span[0], end: span[1], is_arc: isArc };
+    const alternatives = await ask("alternatives", request);
+    if (asked !== advice.asked) return;
+    listAlternatives(alternatives, span);
+    ask("cases", request).then((cases) => asked === advice.asked && listCases(cases), () => {});
+  }).catch((error) => asked === advice.asked && !waiting && failed(error));
 }
 
-function listAdvice({ alternatives, cases }, span) {
+function listAlternatives(alternatives, span) {
   advice.alternatives = alternatives;
   $("alternatives").inert = false;
   $("alternatives").replaceChildren(...alternatives.map((each, at) => {
@@ -81,6 +84,9 @@ function listAdvice({ alternatives, cases }, span) {
     return made;
   }));
   if (!alternatives.length) $("alternatives").append(note("The model has nothing to say of this."));
+}
+
+function listCases(cases) {
   $("cases").replaceChildren(...cases.map((each) => element(
     "div",
     { className: "case", title: each.where },

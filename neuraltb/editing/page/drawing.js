@@ -184,7 +184,7 @@ function draw() {
   const wordsAt = EDGE + left + widths.relations + widths.tags, sourceAt = wordsAt + widths.words;
   const tagAt = (node) => (node.kind === "word" ? wordsAt - chipWidth(chipText(node)) : wordsAt);
   const width = fixed + left + right.width;
-  Object.assign(layout, { phrases, wordsAt, sourceAt });
+  Object.assign(layout, { phrases, wordsAt, sourceAt, width });
   Object.assign(canvas.style, { width: `${width}px`, height: `${rowTop(layout.rows.length) + 24}px` });
   layout.svg.setAttribute("width", width);
   layout.svg.setAttribute("height", rowTop(layout.rows.length));
@@ -204,7 +204,9 @@ function draw() {
     if (widthOf(form(node), "word") > WIDEST_WORD) cell.title = form(node);
   });
   sourceTags.forEach((text, at) => {
-    put("cell source-tag", sourceAt, layout.ofSource[at], 0, "").append(isolated(respelled[at]), isolated(source.tags[at]));
+    const cell = put("cell source-tag", sourceAt, layout.ofSource[at], 0, isolated(respelled[at]));
+    cell.append(isolated(source.tags[at]));
+    cell.title = source.details[at];
   });
   right.draw(sourceAt + widths.sourceTags);
   for (const node of view.nodes.filter((each) => page.nodes.get(each.home)?.parent != null)) tieLine(node, page.nodes.get(node.home));
@@ -252,6 +254,7 @@ function drawSelection() {
   for (const each of $("text").querySelectorAll("[data-word]")) each.classList.toggle("in", Boolean(span) && span[0] <= +each.dataset.word && +each.dataset.word < span[1]);
   for (const other of partners) tieLine(node, other, "passing");
   if (rows) band(rows, "passing");
+  drawPath(node, span);
   if (!isBracket(node)) return;
   const x = EDGE + layout.phrases.get(node.key).x;
   rows.forEach((row, edge) => {
@@ -259,6 +262,18 @@ function drawSelection() {
     handle.style.top = `${rowTop(row)}px`;
     handle.title = `Drag to move its ${edge ? "end" : "start"}`;
   });
+}
+
+// In a long tree, the labels above the selection have scrolled out of sight.
+function drawPath(node, span) {
+  const above = [];
+  const around = (each) => each.kind === "phrase" && each.span[0] <= span[0] && span[1] <= each.span[1];
+  let phrase = node ? page.nodes.get(node.parent) : span && page.view.nodes.findLast(around);
+  for (; phrase && phrase.parent !== null; phrase = page.nodes.get(phrase.parent)) above.unshift(phrase);
+  $("path").replaceChildren(...above.flatMap((each, at) => [
+    at ? "›" : "",
+    element("button", { className: "quiet", title: excerpt(each.span), onclick: () => selectNode(each) }, isolated(each.text)),
+  ]));
 }
 
 function drawText() {

@@ -2,6 +2,7 @@
 
 const onBrackets = () => !hasArcs();
 const hasWords = () => selectedSpan()?.[0] < selectedSpan()?.[1];
+const hasEmpties = () => isWhole() && (page.overview.inventory.empties.length || page.view.nodes.some(isSilent));
 const isWhole = () => onBrackets() && page.overview.inventory.is_whole;
 
 // `name` puts a tool on the toolbar. It exists where `applies`, and can be used when `can`.
@@ -11,9 +12,9 @@ const TOOLS = [
   { key: "m", name: () => (hasArcs() ? "Head" : "Move"), help: "Move a bracket's edges, an empty element or an arc", can: () => selectedNode() && (hasArcs() || selectedNode().kind !== "word"), run: move },
   { key: "x", also: ["Delete", "Backspace"], name: "Remove", help: "Remove the bracket or empty element (also Delete)", applies: onBrackets, can: () => selectedNode() && selectedNode().kind !== "word", run: () => edit({ op: "remove", key: page.selection.key }) },
   { key: "s", name: () => (isSelectionSet() ? "Release" : "Set"), help: "Set it as it is, or give it back to the model", can: selectedNode, run: () => edit(confirmation(!isSelectionSet())) },
-  { key: "e", name: "Empty before", help: "Add an empty element before the selection", applies: isWhole, can: selectedNode, run: () => insertEmpty(false) },
-  { key: "E", name: "after", help: "Add an empty element after the selection", applies: isWhole, can: selectedNode, run: () => insertEmpty(true) },
-  { key: "l", name: "Link", help: "Tie it to its antecedent, or untie it", applies: isWhole, can: selectedNode, run: () => link(false) },
+  { key: "e", name: "Empty before", help: "Add an empty element before the selection", applies: hasEmpties, can: selectedNode, run: () => insertEmpty(false) },
+  { key: "E", name: "after", help: "Add an empty element after the selection", applies: hasEmpties, can: selectedNode, run: () => insertEmpty(true) },
+  { key: "l", name: "Link", help: "Tie it to its antecedent, or untie it", applies: hasEmpties, can: selectedNode, run: () => link(false) },
   { key: "c", name: "Cross", help: "Make it a crossing branch of another phrase", applies: () => page.overview.inventory.has_crossing_branches, can: () => selectedNode() && hasWords(), run: () => link(true) },
   { key: "f", name: "Function", help: "Change a word's function", applies: () => page.overview.inventory.roles.length, can: () => selectedNode()?.kind === "word", run: setFunction },
   { key: "w", name: "Words", help: "Split, join or respell the selected words", applies: isWhole, can: hasWords, run: changeWords },
@@ -45,7 +46,7 @@ const OTHER_KEYS = [
   ["Double click", "Relabel"],
 ];
 
-const toolsHere = () => TOOLS.filter((tool) => tool.applies?.() ?? true);
+const toolsHere = () => TOOLS.filter((tool) => !tool.applies || tool.applies());
 const canUse = (tool) => !tool.can || Boolean(tool.can());
 
 function showTools() {

@@ -1,17 +1,18 @@
 // The box in which a label is typed or picked.
 
-const menu = { choices: [], listed: [], at: 0, take: null, isFresh: false };
+const menu = { choices: [], listed: [], at: 0, take: null, isFresh: false, hasMoved: false };
 
 // `choices` are {text, chance}, the best first. Typing narrows them, and what is typed can always be taken.
 function openMenu(question, value, choices, take) {
-  Object.assign(menu, { take, choices, isFresh: true });
+  Object.assign(menu, { take, choices, isFresh: true, hasMoved: false });
   $("asked").textContent = question;
   $("typed").value = value;
   $("menu").hidden = false;
   listChoices();
   const beside = $("canvas").querySelector(".band.passing") ?? $("pane");
   const { top } = beside.getBoundingClientRect(), canvas = $("canvas").getBoundingClientRect();
-  const x = page.view.right_to_left ? canvas.right - layout.sourceAt - $("menu").offsetWidth : canvas.left + layout.sourceAt;
+  const reach = Math.min(layout.width, $("pane").clientWidth + Math.abs($("pane").scrollLeft) - $("menu").offsetWidth); // Past the source, if it fits
+  const past = Math.max(reach, layout.sourceAt), x = page.view.right_to_left ? canvas.right - past - $("menu").offsetWidth : canvas.left + past;
   $("menu").style.left = `${clamp(x, 8, innerWidth - $("menu").offsetWidth - 8)}px`;
   $("menu").style.top = `${clamp(top, 8, innerHeight - 340)}px`;
   $("typed").focus();
@@ -22,7 +23,7 @@ function openMenu(question, value, choices, take) {
 function rankChoices(ranked) {
   const first = new Set(ranked.map((choice) => choice.text));
   menu.choices = [...ranked, ...menu.choices.filter((choice) => !first.has(choice.text))];
-  if (menu.isFresh) listChoices();
+  if (menu.isFresh && !menu.hasMoved) listChoices();
 }
 
 function closeMenu() {
@@ -76,5 +77,6 @@ $("typed").onkeydown = (event) => {
   event.stopPropagation();
   if (!keys[event.key]) return;
   event.preventDefault();
+  menu.hasMoved = true;
   keys[event.key]();
 };

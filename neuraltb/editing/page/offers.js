@@ -27,16 +27,17 @@ async function findOffers() {
 async function openOffers() {
   if (!offers.found.length) return tell("No other tree has the pattern of your last edit.");
   const boxes = (offers.boxes = []);
+  offers.ticks = () => false;
   $("previews").replaceChildren();
   $("offers").showModal();
   countTicks();
   for (const offer of offers.found.toSorted((a, b) => b.same_words - a.same_words)) {
-    const { same_words: checked, ...request } = offer;
+    const { same_words: isSame, ...request } = offer;
     const preview = await ask("preview", request).catch(() => null); // It crosses something set there, or is out of date.
     if (!$("offers").open || boxes !== offers.boxes) return;
     if (!preview) continue;
-    const box = element("input", { type: "checkbox", checked, onchange: countTicks });
-    boxes.push({ box, request });
+    const box = element("input", { type: "checkbox", checked: offers.ticks(isSame), onchange: countTicks });
+    boxes.push({ box, request, isSame });
     $("previews").append(element(
       "label", {}, box, element("span", { className: "note" }, `#${offer.number + 1}`),
       element("div", {}, snippetElement(preview.before, "before"), snippetElement(preview.after, "after")),
@@ -47,7 +48,8 @@ async function openOffers() {
 }
 
 function countTicks() {
-  $("apply").textContent = `Apply to ${counted(offers.boxes.filter(({ box }) => box.checked).length, "tree")}`;
+  const count = offers.boxes.filter(({ box }) => box.checked).length;
+  Object.assign($("apply"), { textContent: `Apply to ${counted(count, "tree")}`, disabled: !count });
 }
 
 // Each request that fails is left out, and counted.
@@ -58,16 +60,22 @@ async function forEachTree(name, requests) {
   return [done, done.length < requests.length ? ` ${counted(requests.length - done.length, "other")} could not be changed.` : ""];
 }
 
-$("tick").onclick = () => {
-  const all = !offers.boxes.every(({ box }) => box.checked);
-  offers.boxes.forEach(({ box }) => (box.checked = all));
+// It also holds for the previews that are still to come.
+function tick(rule) {
+  offers.ticks = rule;
+  offers.boxes.forEach(({ box, isSame }) => (box.checked = rule(isSame)));
   countTicks();
+}
+
+$("tick-same").onclick = () => tick((isSame) => isSame);
+$("tick").onclick = () => {
+  const all = !offers.boxes.length || !offers.boxes.every(({ box }) => box.checked);
+  tick(() => all);
 };
 $("cancel").onclick = () => $("offers").close();
 $("apply").onclick = () => {
   const requests = offers.boxes.filter(({ box }) => box.checked).map(({ request }) => request);
   $("offers").close();
-  if (!requests.length) return;
   dropOffers();
   inTurn(async () => {
     const [done, rest] = await forEachTree("apply", requests);
