@@ -104,7 +104,8 @@ class Progress:
             if is_newer:
                 raise InputError("this is from a later release of NeuralTB: upgrade to go on with it", where)
         self.histories = {number: each for number, each in self.histories.items() if each.is_edited}
-        for number in self.histories:
+        for number, history in self.histories.items():
+            history.states = [each | {"is_primed": False} for each in history.states]  # The model may be new.
             if number not in self.pairs.copies or digests[number] != self._digest(number):
                 cause = (
                     "these unfinished edits are for another source: give another --out, or delete this file"

@@ -247,7 +247,7 @@ class Session:
     def _tree(self, number: int) -> Sentence:
         """As it now stands."""
         history = self.progress.histories.get(number)
-        if history is None or not history.is_edited:
+        if history is None:
             return self._saved(number)
         if self._drafts.get(number, (None,))[0] != self._revisions[number]:
             self._drafts[number] = (

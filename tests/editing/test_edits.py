@@ -4,8 +4,11 @@ import pytest
 
 import neuraltb
 from neuraltb import InputError
+from neuraltb.editing.accepted import Accepted
+from neuraltb.editing.arcs.sheet import ArcSheet
 from neuraltb.editing.brackets.sheet import Sheet
 from neuraltb.editing.commands import UnknownLabel
+from neuraltb.editing.pairs import Pairs
 from neuraltb.treebank import Tree
 from neuraltb.treebank.reading import read_string
 from tests.editing.tabs import GARDEN, Tab, on
@@ -29,6 +32,19 @@ def test_a_sheet_keeps_all_of_a_tree_in_each_format():
     for each in trees:
         back = Sheet.load(Sheet.of(each).dump()).tree(each)
         assert (back, back.tokens, back.id) == (each, each.tokens, each.id)
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.stem)
+def test_accepted_trees_are_written_in_the_format_of_the_conversion(sample, out):
+    trees = neuraltb.read(sample)
+    pairs, sheet = Pairs(trees, trees), Sheet if isinstance(trees[0], Tree) else ArcSheet
+    for number in reversed(pairs.copies):
+        Accepted(out, pairs).save(number, sheet.of(trees[number]).tree(trees[number]))
+    saved, wanted = neuraltb.read(out), [trees[number] for number in pairs.copies]
+    assert (saved.format, list(saved)) == (trees.format, wanted)
+    assert [(each.id, each.tokens[0].lemma) for each in saved] == [
+        (each.id, each.tokens[0].lemma) for each in wanted
+    ]
 
 
 def test_each_edit_of_a_bracket(start):

@@ -176,3 +176,12 @@ def test_a_correction_is_offered_where_the_pattern_is_the_same(start, command, s
     tab.session.apply(**offer)
     own, other = ([n["span"][1] for n in t.view["nodes"] if n["set"]] for t in (tab, Tab(tab.session, 1)))
     assert other == [end + 1 for end in own] != []
+
+
+def test_the_tree_that_is_shown_is_saved_even_if_the_conversion_is_newer(start, out):
+    tab = on(start, GARDEN)
+    tab.edit("remove", key=tab.key("PP-LOC"))
+    tab = on(start, GARDEN.replace("PP-LOC", "PP"))
+    tab.ask("step", -1)
+    tab.ask("accept")
+    assert (5, 8, "PP-LOC") in tab.brackets and list(neuraltb.read(out)[0].brackets) == tab.brackets

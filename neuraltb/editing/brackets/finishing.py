@@ -110,7 +110,7 @@ class Finishing(NamedTuple):
             assert root.parent is not None
             name = f"{root.parent.key} {root.start} {silent.spelled(root, with_indices=False)}"
             if name in guesses or root.is_set or only_looks or not root.guess:
-                present[name] = root
+                present[name], root.guess = root, ""
             else:  # The model made it, and no longer would.
                 root.parent.children.remove(root)
         fresh = set[Part]()
