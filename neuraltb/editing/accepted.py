@@ -90,9 +90,8 @@ class Accepted:
         """Spell a tree, unless it would not be read back as it is."""
         text = self._spelled(tree)
         back: Any = read_string(text, f"sentence {number + 1}", self.format.name)[0]
-        if self.pairs.number_of(back) != number or not Corrections([back]).fitting(
-            self.pairs.sources[number]
-        ):
+        fits = Corrections([back]).places_in([self.pairs.sources[number]]) == [0]
+        if not fits or self.pairs.number_of(back) not in (number, None):
             raise InputError(
                 "The words no longer spell this sentence, so --corrected could not place the tree."
             )
@@ -111,8 +110,8 @@ class Accepted:
         found: dict[int, Sentence] = {}
         if not read_text(self.path, self.encoding).strip():
             return found
-        for tree in self._in_file():
-            number = self.pairs.number_of(tree)
+        trees = self._in_file()
+        for tree, number in zip(trees, self.pairs.numbers_of(trees), strict=True):
             if number is None:
                 cause = (
                     f"no source sentence has these words ({preview(tree.words)}): is it for another treebank?"

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from neuraltb.evaluation.alignment import same_spelling
+from neuraltb.recipes.corrections import Corrections
 from neuraltb.treebank import DependencyTree, Sentence, Tree, sentence_key, text_key
 from neuraltb.treebank.alignment import Alignment, Group
 from neuraltb.whole.evidence import Evidence
@@ -32,8 +33,17 @@ class Pairs:
         """The sentences that are shown, and how many each stands for."""
         return Counter(self.firsts)
 
+    def numbers_of(self, trees: Sequence[Any]) -> list[int | None]:
+        """The sentence that each corrected tree is for. A contraction that is taken apart needs a search."""
+        numbers = list(map(self.number_of, trees))
+        left = [at for at, number in enumerate(numbers) if number is None]
+        places = Corrections([trees[at] for at in left]).places_in(self.sources)
+        for at, place in zip(left, places, strict=True):
+            numbers[at] = None if place is None else self.firsts[place]
+        return numbers
+
     def number_of(self, tree: Sentence) -> int | None:
-        """The sentence that a corrected tree is for."""
+        """The sentence that has its words, or else its letters."""
         found = self._by_words.get(sentence_key(tree.words))
         return self._by_letters.get(text_key(tree.words)) if found is None else found
 
@@ -66,6 +76,11 @@ def origins(words: Sequence[str], source: Sentence) -> list[int | None]:
         for ours, theirs in groups(words, source)
         for at in range(len(ours))
     ]
+
+
+def retokenised(words: Sequence[str], source: Sentence) -> set[int]:
+    """The places of the words that stand for more or less than one of the source's."""
+    return {at for ours, theirs in groups(words, source) if len(ours) != len(theirs) for at in ours}
 
 
 def evidence(words: Sequence[str], source: Sentence) -> Evidence:

@@ -153,3 +153,13 @@ def test_crossing_branches_are_kept_and_can_be_made(start, out):
     tab.edit("link", key=tab.key("VBD"), to=tab.key("VP"), as_branch=True)
     tab.ask("accept")
     assert neuraltb.read(out)[0].gapped_phrases() == [("VP", (0, 1, 3))]
+
+
+def test_a_contraction_can_be_taken_apart(start, model, out):
+    text = "( (S (NP-SBJ (PRP Il)) (VP (VBD mange) (NP (DT du) (NN pain) (NN frais)) (NP (-NONE- *)))))"
+    tab = by_hand(start, text)
+    tab.edit("words", start=2, end=3, text="de le")
+    assert [node["chance"] for node in tab.view["nodes"] if node["text"] == "DT"] == [None, None]
+    tab.ask("accept")
+    [used] = neuraltb.convert([tree(text)], model=model, corrected=out, whole=True)
+    assert used.words == on(start, text).view["words"] == ("Il", "mange", "de", "le", "pain", "frais")

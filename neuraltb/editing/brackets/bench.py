@@ -15,7 +15,7 @@ from neuraltb.editing.brackets.families import Families
 from neuraltb.editing.brackets.finishing import Finishing
 from neuraltb.editing.brackets.sheet import Sheet
 from neuraltb.editing.inventory import Inventory, commonest_first
-from neuraltb.editing.pairs import Pairs, evidence
+from neuraltb.editing.pairs import Pairs, evidence, retokenised
 from neuraltb.editing.scoring import Scorer
 from neuraltb.model.parser import Parser
 from neuraltb.model.scheme import Scheme
@@ -89,6 +89,8 @@ class BracketBench:
 
     def view(self, number: int, state: State) -> dict[str, Any]:
         sheet = Sheet.load(state)
+        # The chart was trained on the source's words, so it cannot judge what lies inside one.
+        split = retokenised(sheet.words, self.pairs.sources[number])
         nodes = [
             {
                 "key": part.key,
@@ -97,7 +99,7 @@ class BracketBench:
                 "text": part.text,
                 "span": part.span,
                 "set": part.is_set,
-                "chance": part.chance,
+                "chance": part.chance if part.is_silent or not split.issuperset(range(*part.span)) else None,
                 "role": part.entry.role,
                 "home": part.home,
                 "indices": [number for _, number in indices.indices_of(part)],
@@ -108,6 +110,7 @@ class BracketBench:
         ]
         with torch.no_grad():
             missing = alternatives.missing(sheet, self.finishing(number, sheet.words).chart)
+        missing = [each for each in missing if not split.issuperset(range(*each["span"]))]
         return {"words": sheet.words, "nodes": nodes, "missing": missing}
 
     def warnings(self, state: State) -> list[str]:

@@ -16,7 +16,7 @@ const page = {
 };
 
 const $ = (id) => document.getElementById(id);
-const percent = (chance) => (chance > 0 && chance < 0.005 ? "<1%" : `${Math.round(100 * chance)}%`);
+const percent = (chance) => (chance < 0.005 ? "<1%" : `${Math.round(100 * chance)}%`);
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const sameSpan = (one, other) => one[0] === other[0] && one[1] === other[1];

@@ -63,7 +63,7 @@ function showTools() {
 function use(tool) {
   if (page.mode) endMode();
   if (canUse(tool)) tool.run();
-  else tell(tool.key.toLowerCase() === "u" ? `There is nothing to ${tool.name.toLowerCase()}.` : "First select what this applies to.");
+  else tell(tool.key.toLowerCase() === "u" ? `There is nothing to ${tool.name.toLowerCase()}.` : `${tool.help}: first select what that applies to.`);
 }
 
 function showKeys() {
