@@ -67,7 +67,9 @@ def measure(case: Case, checkout: Path, data: Path, out: Path, flags: list[str])
 def _joined(names: list[str], data: Path, work: Path) -> Path:
     if len(names) == 1:
         return data / names[0]
-    (joined := work / "paired.conllu").write_bytes(b"".join((data / name).read_bytes() for name in names))
+    paths = [data / name for name in names]
+    files = [file for path in paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
+    (joined := work / f"paired{files[0].suffix}").write_bytes(b"\n".join(map(Path.read_bytes, files)))
     return joined
 
 

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from neuraltb.arcs.analysis import Analysis
 from neuraltb.arcs.arc_scorer import ArcScorer
 from neuraltb.arcs.converter import SourceModel, Votes, analysis_of, retokenised
 from neuraltb.arcs.forest import ArcForest
+from neuraltb.arcs.guidance import drawn_to, guided
 from neuraltb.arcs.phrases import SourceReader
 from neuraltb.arcs.templates import View
 from neuraltb.model.dependency_parser import ArcBatch
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
 from neuraltb.sampling import evenly_spaced
-from neuraltb.treebank import DependencyTree, Sentence
+from neuraltb.treebank import DependencyTree, Sentence, Tree
 from neuraltb.whole.tokens import Tokeniser
 
-INFORMED_WORDS, INFORMED_ROUNDS, INFORMED_EPOCHS = 25_000, 3, 2
-INFORMED_VOTES = Votes(scorer=1.0, parser=0.6)
+INFORMED_WORDS, INFORMED_ROUNDS, INFORMED_EPOCHS = 20_000, 2, 2
+INFORMED_VOTES = Votes(scorer=1.0, parser=0.4)
 
 
 @dataclass(frozen=True)
@@ -47,37 +48,51 @@ class ArcMethod:
         return trees
 
 
-def informed_model(parser: Parser, sources: Sequence[Sentence], tokeniser: Tokeniser) -> SourceModel:
-    """Learn how the source's structure goes with the target's, from a sample and with no true trees.
+class Parsed(NamedTuple):
+    """A source sentence, with the parser's scores over the target's words."""
 
-    It takes the parser's trees as correct and fits a scorer that sees no words. The sum of the two models
-    gives better trees, to which the scorer is fitted again.
+    source: Sentence
+    words: Sequence[str]
+    forest: ArcForest
+
+
+def parsed_sample(parser: Parser, sources: Sequence[Sentence], tokeniser: Tokeniser) -> list[Parsed]:
+    def with_forests(batch: Any) -> list[Parsed]:
+        return [Parsed(each.guide, each.words, forest) for each, forest in zip(batch.examples, batch.forests, strict=True)]
+
+    examples = [Example(retokenised(tokeniser, each), guide=each) for each in sources if each.words]
+    return [each for batch in parser.scan(examples, with_forests, "Parsing a sample") for each in batch]
+
+
+def informed_model(parser: Parser, sources: Sequence[Sentence]) -> SourceModel:
+    sample = evenly_spaced(sources, INFORMED_WORDS, sum(len(each.words) for each in sources))
+    return fitted_guidance(parsed_sample(parser, sample, Tokeniser()), Tokeniser())
+
+
+def fitted_guidance(sample: Sequence[Parsed], tokeniser: Tokeniser) -> SourceModel:
+    """Learn how the source's structure goes with the target's, with no true trees.
+
+    It takes the parser's guided trees as correct and fits a scorer that sees no words. The sum of the two
+    models gives better trees, to which the scorer is fitted again.
     """
-    sample = [
-        each
-        for each in evenly_spaced(sources, INFORMED_WORDS, sum(len(s.words) for s in sources))
-        if each.words
-    ]
-    examples = [Example(retokenised(tokeniser, each), guide=each) for each in sample]
-    scored = parser.scan(examples, _with_forests, "Setting the guidance")
-    parsed = [(example.guide, example.words, forest) for batch in scored for example, forest in batch]
-    labels, forests = parser.network.batcher.scheme.arc_labels, [forest for _, _, forest in parsed]
+    labels = sample[0].forest.labels
+    trees = [_best(guided(forest, words, source), words) for source, words, forest in sample]
+    reader = SourceReader.trained([(each.source, tree) for each, tree in zip(sample, trees, strict=True)], 0, False)
+    lessons = []
+    for (source, words, forest), tree in zip(sample, trees, strict=True):
+        read = reader(source).aligned(words)
+        # The heads of phrases are a majority's choice, and so are more often right than the parser is.
+        lessons.append((View.of(read), _best(drawn_to(forest, read.heads), words) if isinstance(source, Tree) else tree))
     for number in range(1, INFORMED_ROUNDS + 1):
-        pairs: list[tuple[Sentence, Analysis]] = [
-            (source, analysis_of(words, forest.decode()))
-            for (source, words, _), forest in zip(parsed, forests, strict=True)
-        ]
-        reader = SourceReader.trained(pairs, 0)
-        lessons = [(View.of(reader(source).aligned(tree.words)), tree) for source, tree in pairs]
         arcs = ArcScorer.trained(lessons, labels, INFORMED_EPOCHS, [0], "structure")
         model = SourceModel(tokeniser, reader, arcs, None, INFORMED_VOTES)
         if number < INFORMED_ROUNDS:
-            forests = [
-                model.forest(view, labels, own)
-                for (view, _), (_, _, own) in zip(lessons, parsed, strict=True)
+            lessons = [
+                (view, _best(model.forest(view, labels, forest), words))
+                for (view, _), (_, words, forest) in zip(lessons, sample, strict=True)
             ]
     return model
 
 
-def _with_forests(batch: Any) -> list[tuple[Any, ArcForest]]:
-    return list(zip(batch.examples, batch.forests, strict=True))
+def _best(forest: ArcForest, words: Sequence[str]) -> Analysis:
+    return analysis_of(words, forest.decode())

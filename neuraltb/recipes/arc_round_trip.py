@@ -6,21 +6,21 @@ Brackets are read as dependencies first, so one kind of model serves for both di
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, cast
 
 import numpy as np
 
 from neuraltb.arcs.analysis import Analysis
 from neuraltb.arcs.arc_scorer import ArcScorer
 from neuraltb.arcs.converter import SourceModel, Votes, analysis_of
-from neuraltb.arcs.forest import Labels
+from neuraltb.arcs.forest import ArcForest, Labels
 from neuraltb.arcs.phrases import SourceReader
 from neuraltb.arcs.tagger import Tagger
 from neuraltb.arcs.templates import View
 from neuraltb.arcs.tokens import tokeniser_for
 from neuraltb.console import say
-from neuraltb.conversion.arc_models import ArcMethod, informed_model
+from neuraltb.conversion.arc_models import INFORMED_WORDS, fitted_guidance, parsed_sample
 from neuraltb.conversion.familiarity import FEWEST_TO_LEARN_FROM, source_profile
 from neuraltb.model.arc_converter import ArcConverter
 from neuraltb.model.example import Example, truths
@@ -110,34 +110,27 @@ class ArcRoundTrip:
         if self.pairs:
             say(f"Training the converter on {len(self.pairs):,} pairs.")
         if len(self.pairs) >= NEARLY_ALL * len(self.target):
-            return self._forward(SourceReader.trained(self.pairs, self.seed), [], is_last=True)
-        if len(self.pairs) >= FEWEST_TO_LEARN_FROM or not self.sources:
-            model = self._forward(SourceReader.trained(self.pairs, self.seed), [], is_last=False)
+            return self._forward(SourceReader.trained(self.pairs, self.seed, True), [], is_last=True)
+        sample = parsed_sample(self.parser, self.sources, self.tokeniser)
+        if len(self.pairs) >= FEWEST_TO_LEARN_FROM or not sample:
+            model = self._forward(SourceReader.trained(self.pairs, self.seed, True), [], is_last=False)
         else:
-            model = informed_model(self.parser, self.sources, self.tokeniser)
-        rounds = rounds_for(self.job) if self.sources else 1
+            size = sum(len(each.words) for each in sample)
+            model = fitted_guidance(evenly_spaced(sample, INFORMED_WORDS, size), self.tokeniser)
+        reader, rounds = model.reader, rounds_for(self.job) if sample else 1
+        real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
+        read = [reader(each.source).aligned(each.words) for each in sample]
         for number in range(1, rounds + 1):
             say(f"Round {number} of {rounds}: making up sources for {len(self.unpaired):,} target trees.")
-            pairs = self.pairs + self._converted(model)
-            # Real pairs show a phrase's head better than a conversion that rests on them.
-            has_enough = len(self.pairs) >= FEWEST_TO_LEARN_FROM
-            reader = model.reader if has_enough else SourceReader.trained(pairs, self.seed)
-            made_up = self._reverse(
-                [(reader(source).aligned(tree.words), tree) for source, tree in pairs], number
-            )
-            model = self._forward(
-                reader, list(zip(map(made_up, self.unpaired), self.unpaired, strict=True)), number == rounds
-            )
+            converted = map(partial(self._converted, model), read, (each.forest for each in sample))
+            made_up = self._reverse([*real, *zip(read, converted, strict=True)], number)
+            model = self._forward(reader, [(made_up(tree), tree) for tree in self.unpaired], number == rounds)
         return model
 
-    def _converted(self, model: SourceModel) -> list[Pair]:
-        trees = [
-            Analysis.of(each) for each in ArcMethod(model).convert(self.parser, self.sources, "Converting")
-        ]
-        if trees and model.tagger is None:
-            finisher: Any = self.parser.finisher
-            trees = list(map(finisher.tagged, trees))
-        return list(zip(self.sources, trees, strict=True))
+    def _converted(self, model: SourceModel, source: Analysis, parsed: ArcForest) -> Analysis:
+        view, finisher = View.of(source), cast(Any, self.parser.finisher)
+        tree = analysis_of(source.words, model.forest(view, parsed.labels, parsed).decode())
+        return tree._replace(features=model.tagger(view, tree)) if model.tagger else finisher.tagged(tree)
 
     def _reverse(
         self, pairs: Sequence[tuple[Analysis, Analysis]], number: int

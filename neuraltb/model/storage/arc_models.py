@@ -28,6 +28,7 @@ def write_source_model(folder: Path, model: SourceModel, record: dict[str, Any])
         "record": record,
         "tokeniser": asdict(model.tokeniser),
         "reader": model.reader.model.names,
+        "lexical": model.reader.lexical,
         "reads": model.arcs.reads,
         "tagger": model.tagger and {"values": model.tagger.values, "sets": model.tagger.sets},
         "votes": model.votes._asdict(),
@@ -42,7 +43,7 @@ def read_source_model(folder: Path) -> tuple[SourceModel, dict[str, Any]]:
             raise ValueError(f"it has the unknown features {manifest['reads']!r}")
         model = SourceModel(
             Tokeniser(**manifest["tokeniser"]),
-            SourceReader(_classifier("reader", manifest["reader"], weights)),
+            SourceReader(_classifier("reader", manifest["reader"], weights), manifest["lexical"]),
             ArcScorer(_scorers("arcs", weights), manifest["reads"]),
             manifest["tagger"] and Tagger(_scorers("tagger", weights)[0], **manifest["tagger"]),
             Votes(**manifest["votes"]),
