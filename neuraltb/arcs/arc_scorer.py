@@ -1,6 +1,6 @@
 """Scores the arcs of one scheme from an analysis in another."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,36 +12,29 @@ from neuraltb.arcs.scorer import Choices, Scorer
 from neuraltb.arcs.templates import View, candidates, feature_keys
 
 FAR_COST = 12.0  # Of an arc that is no candidate, beside the word's best
-TEMPLATES = {"all": templates.ARC, "structure": templates.STRUCTURE}
+TEMPLATES = {"all": templates.ARC, "parts": templates.PARTS, "structure": templates.STRUCTURE}
 
 
 @dataclass(frozen=True, eq=False)
 class ArcScorer:
-    """The mean of a few `scorers`, which differ only in their seeds. `reads` names their `TEMPLATES`."""
+    """The mean of its `scorers`, each of which is named for the `TEMPLATES` that it reads."""
 
-    scorers: Sequence[Scorer]
-    reads: str
+    scorers: Mapping[str, Scorer]
 
     @classmethod
     def trained(
-        cls,
-        pairs: Sequence[tuple[View, Analysis]],
-        labels: Labels,
-        epochs: float,
-        seeds: Sequence[int],
-        reads: str = "all",
+        cls, pairs: Sequence[tuple[View, Analysis]], labels: Labels, epochs: Mapping[str, float], seed: int
     ) -> "ArcScorer":
+        """`epochs` has a number for each scorer."""
         sizes = [len(labels.relations), len(labels.tags)]
-        return cls(Scorer.trained(_lessons(pairs, labels, reads), sizes, epochs, seeds), reads)
+        return cls({k: Scorer.trained(_lessons(pairs, labels, k), sizes, n, seed) for k, n in epochs.items()})
 
     def updated(self, pairs: Sequence[tuple[View, Analysis]], labels: Labels, epochs: int) -> "ArcScorer":
-        lessons = _lessons(pairs, labels, self.reads)
-        return ArcScorer(
-            [each.updated(lessons, epochs, seed) for seed, each in enumerate(self.scorers)], self.reads
-        )
+        scorers = self.scorers.items()
+        return ArcScorer({k: each.updated(_lessons(pairs, labels, k), epochs, 0) for k, each in scorers})
 
     def forest(self, view: View, labels: Labels) -> ArcForest:
-        size, model = view.links.shape[2] - 1, self.scorers[0]
+        size, model = view.links.shape[2] - 1, next(iter(self.scorers.values()))
         words, heads = candidates(view.links)
         scores = self._scores(view, words, heads)
         places, head_scores = np.full((size, size + 1), -1), np.full((size, size + 1), -np.inf)
@@ -57,8 +50,11 @@ class ArcScorer:
         return ArcForest(labels, head_scores, relation_scores, model.group(likeliest, 1))
 
     def _scores(self, view: View, words: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        features = self.scorers[0].numbered(feature_keys(view, words, heads, TEMPLATES[self.reads]))
-        return np.mean([each.scores(features) for each in self.scorers], 0)
+        first, *others = (
+            scorer.scores(feature_keys(view, words, heads, TEMPLATES[name]))
+            for name, scorer in self.scorers.items()
+        )
+        return sum(others, first) / len(self.scorers)
 
 
 def _lessons(pairs: Sequence[tuple[View, Analysis]], labels: Labels, reads: str) -> list[Choices]:

@@ -41,7 +41,9 @@ class SourceReader:
     @classmethod
     def trained(cls, pairs: Sequence[tuple[Sentence, Analysis]], seed: int, lexical: bool) -> "SourceReader":
         """A phrase's head is the child whose head word stands highest in the paired dependencies."""
-        questions = [each for tree, arcs in pairs if isinstance(tree, Tree) for each in _lessons(tree, arcs, lexical)]
+        questions = [
+            each for tree, arcs in pairs if isinstance(tree, Tree) for each in _lessons(tree, arcs, lexical)
+        ]
         return cls(Classifier.trained(questions, 1, seed), lexical)
 
     def __call__(self, sentence: Sentence) -> Analysis:
@@ -60,7 +62,9 @@ def _lessons(tree: Tree, arcs: Analysis, lexical: bool) -> list[Question]:
     height = [min((depth[at] for at in each), default=len(depth) + 1) for each in origins]
 
     def true_choice(phrase: Node, children: list[Node], heads: dict[Node, Node]) -> int:
-        ranks = [(height[heads[each].start], not any(map(str.isalnum, heads[each].form))) for each in children]
+        ranks = [
+            (height[heads[each].start], not any(map(str.isalnum, heads[each].form))) for each in children
+        ]
         best = min(ranks)
         answers = [(at, 0) for at, rank in enumerate(ranks) if rank == best]
         questions.append(_question(phrase, children, heads, lexical)._replace(answers=answers))
@@ -92,7 +96,13 @@ def _question(phrase: Node, children: list[Node], heads: dict[Node, Node], lexic
     words = [form for form, (_, is_word) in zip(forms[1:], labels, strict=False) if is_word and plain_labels]
     for at, (child, name, known) in enumerate(zip(children, names, question.places, strict=True)):
         tag, form = heads[child].label, forms[at + 1]
-        features = [*known, f"t {tag}", f"pct {own} {name} {_stem(tag, True)}", f"w {form}", f"pw {own} {form}"]
+        features = [
+            *known,
+            f"t {tag}",
+            f"pct {own} {name} {_stem(tag, True)}",
+            f"w {form}",
+            f"pw {own} {form}",
+        ]
         features += (f"bw {name} {forms[at]}", f"aw {name} {forms[at + 2]}")
         features += [f"sw {plain_labels[at]} {word}" for word in words]
         features += [f"wl {form} {label}" for label in plain_labels] if child.is_word else ()
@@ -109,7 +119,13 @@ def _of_labels(parent: str, children: tuple[tuple[str, bool], ...], in_full: boo
     for at, (written, _) in enumerate(children, 1):
         name, label = names[at], without_indices(written)
         rank, edge = f"{name in names[:at]} {name in names[at + 1 :]}", f"{at == 1} {at == len(children)}"
-        features = [f"c {name}", f"pc {own} {name}", f"pl {own} {label}", f"r {own} {name} {rank}", f"e {own} {edge}"]
+        features = [
+            f"c {name}",
+            f"pc {own} {name}",
+            f"pl {own} {label}",
+            f"r {own} {name} {rank}",
+            f"e {own} {edge}",
+        ]
         if in_full:
             features += (f"l {label}", f"fl {full} {label}", f"b {own} {names[at - 1]} {name}")
             features += (f"a {own} {name} {names[at + 1]}", *(f"s {name} {k}" for k in kinds if k != name))

@@ -1,7 +1,7 @@
 """A small network over hashed features, which chooses among options and gives the chosen one its classes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -48,26 +48,22 @@ class Scorer:
 
     @classmethod
     def trained(
-        cls, lessons: Sequence[Choices], group_sizes: Sequence[int], epochs: float, seeds: Sequence[int]
-    ) -> list["Scorer"]:
-        """One for each seed. They share their `keys`."""
+        cls, lessons: Iterable[Choices], group_sizes: Sequence[int], epochs: float, seed: int
+    ) -> "Scorer":
         keys, sizes, classes = map(np.concatenate, zip(*lessons, strict=True))
         starts, groups = np.cumsum([0, *sizes]), np.cumsum([1, *group_sizes])
-        known = _worth_learning(keys, starts[:-1])
-        features, found = kernels.numbered(kernels.index_of(known), keys), []
+        known, random = _worth_learning(keys, starts[:-1]), np.random.default_rng(seed)
+        features = kernels.numbered(kernels.index_of(known), keys)
         del keys
-        for seed in seeds:
-            random = np.random.default_rng(seed)
-            vectors = random.standard_normal((len(known), WIDTH), np.float32) * np.float32(0.01)
-            outputs = random.normal(0, 0.2, (groups[-1], WIDTH + 1)).astype(np.float32)
-            rounds = [random.permutation(len(sizes)) for _ in range(math.ceil(epochs))]
-            order = np.concatenate(rounds)[: math.ceil(epochs * len(sizes))]
-            kernels.train(
-                vectors, outputs, groups, features, starts, classes, order, LEARNING_RATES, DROPOUT, seed
-            )
-            # Rounded as a saved model will be, so that it gives the same trees.
-            found.append(cls(known, vectors.astype(np.float16).astype(np.float32), outputs, groups))
-        return found
+        vectors = random.standard_normal((len(known), WIDTH), np.float32) * np.float32(0.01)
+        outputs = random.normal(0, 0.2, (groups[-1], WIDTH + 1)).astype(np.float32)
+        rounds = [random.permutation(len(sizes)) for _ in range(math.ceil(epochs))]
+        order = np.concatenate(rounds)[: math.ceil(epochs * len(sizes))]
+        kernels.train(
+            vectors, outputs, groups, features, starts, classes, order, LEARNING_RATES, DROPOUT, seed
+        )
+        # Rounded as a saved model will be, so that it gives the same trees.
+        return cls(known, vectors.astype(np.float16).astype(np.float32), outputs, groups)
 
     def updated(self, lessons: Sequence[Choices], epochs: int, seed: int) -> "Scorer":
         """Go on from these weights, gently, and with the outputs as they are."""
@@ -82,12 +78,10 @@ class Scorer:
         kernels.train(vectors, outputs, self.groups, features, starts, classes, order, rates, DROPOUT, seed)
         return Scorer(known, vectors.astype(np.float16).astype(np.float32), outputs, self.groups)
 
-    def numbered(self, keys: np.ndarray) -> np.ndarray:
-        return kernels.numbered(self._index, keys)
-
-    def scores(self, features: np.ndarray) -> np.ndarray:
-        """float32 [options, output], from `numbered` features."""
-        return kernels.hidden(self.vectors, features) @ self.outputs[:, :-1].T + self.outputs[:, -1]
+    def scores(self, keys: np.ndarray) -> np.ndarray:
+        """float32 [options, output]."""
+        states = kernels.hidden(self.vectors, kernels.numbered(self._index, keys))
+        return states @ self.outputs[:, :-1].T + self.outputs[:, -1]
 
     def group(self, scores: np.ndarray, number: int) -> np.ndarray:
         return scores[:, self.groups[number] : self.groups[number + 1]]

@@ -53,13 +53,13 @@ class Tagger:
             return Choices(_keys(view, gold), np.ones(len(rows), np.int64), classes)
 
         lessons = [lesson(*pair) for pair in (pairs if values else pairs[:1])]
-        [scorer] = Scorer.trained(lessons, [len(each) for each in values.values()], epochs, [seed])
+        scorer = Scorer.trained(lessons, [len(each) for each in values.values()], epochs, seed)
         return cls(scorer, values, {tag: sorted(map(list, each)) for tag, each in sets.items()})
 
     def __call__(self, view: View, tree: Analysis) -> tuple[Pairs, ...]:
         if not self.values:
             return ((),) * len(tree.words)
-        scores = self.scorer.scores(self.scorer.numbered(_keys(view, tree)))
+        scores = self.scorer.scores(_keys(view, tree))
         groups = [self.scorer.group(scores, number) for number in range(len(self.values))]
         best = np.stack([1 + each[:, 1:].argmax(1) for each in groups], 1)
         gains = scores[np.arange(len(best))[:, None], self.scorer.groups[:-1] + best]

@@ -100,6 +100,13 @@ _ARC = f"""
     edge dir d.stem; edge dir d.lemma; edge d.stem h.label; edge d.stem h.cat h.side; edge d.stem h.stem way
     edge d.lemma h.cat; edge d.stem h.size h.side; edge d.stem h.firstcat; edge d.stem h.side d+.stem
 """
+# With nothing joined, the hidden layer has to join them. So this model errs in other places than the first.
+_PARTS = f"""
+    {_each("d h", "word lemma tag stem label cat parent spine empties tie kids firstlemma")}
+    {_each("d", "end2 end3 shape rest part nth before after")} {_each("top dc hc", "label stem")}
+    d-.stem; d+.stem; way dir; dir far; labels; cats dir; stems dir; edge dir; tied; level; rivals; between
+    marks
+"""
 # With no words, a model that learns from a parser's trees takes over the parser's habits, and not its slips.
 _STRUCTURE = f"""
     {_each("d h", "tag fine label cat")} d.parent; d.spine; way dir; labels; cats dir; stems dir
@@ -115,7 +122,7 @@ _WORD = f"""
     d2.label d.label; d2.label dp2.label; d2.label dp2.tag; d2.tag d.lemma; d.tag d.end2
     d2.label d.stem d2.side
 """
-ARC, STRUCTURE, WORD = map(compile_templates, (_ARC, _STRUCTURE, _WORD))
+ARC, PARTS, STRUCTURE, WORD = map(compile_templates, (_ARC, _PARTS, _STRUCTURE, _WORD))
 
 
 @compiled

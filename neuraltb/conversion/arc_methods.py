@@ -18,7 +18,6 @@ from neuraltb.sampling import evenly_spaced
 from neuraltb.settings import ConversionSettings, Options, ReadingSettings
 from neuraltb.treebank import Sentence, Tree, as_brackets
 from neuraltb.treebank.rules import names_of, read_rules
-from neuraltb.whole.tokens import Tokeniser
 
 _OF_BRACKETS = ("preset", "penalty", "boost", "label_map", "selector", "k", "heads")
 
@@ -51,14 +50,10 @@ class ArcConversion(Conversion):
 
     def _stream(self, method: str, parser: Any, given: Iterable[Sentence], part: slice) -> Iterator[Any]:
         places = range(len(self.sentences))[part]
-        if method == "direct" or not places:
+        if method == "direct" or not places or not any(each.words for each in self.sentences):
             steering = ArcSteering(parser, None, self.rules, Analysis.of)
         else:
-            model = (
-                parser.converter.model
-                if method == "learned"
-                else informed_model(parser, self.sentences, Tokeniser())
-            )
+            model = parser.converter.model if method == "learned" else informed_model(parser, self.sentences)
             steering = ArcSteering(parser, ArcMethod(model), self.rules, model.reader)
         return steering.trees(given, places, self.constraints)
 

@@ -58,7 +58,10 @@ class Parsed(NamedTuple):
 
 def parsed_sample(parser: Parser, sources: Sequence[Sentence], tokeniser: Tokeniser) -> list[Parsed]:
     def with_forests(batch: Any) -> list[Parsed]:
-        return [Parsed(each.guide, each.words, forest) for each, forest in zip(batch.examples, batch.forests, strict=True)]
+        return [
+            Parsed(each.guide, each.words, forest)
+            for each, forest in zip(batch.examples, batch.forests, strict=True)
+        ]
 
     examples = [Example(retokenised(tokeniser, each), guide=each) for each in sources if each.words]
     return [each for batch in parser.scan(examples, with_forests, "Parsing a sample") for each in batch]
@@ -66,6 +69,7 @@ def parsed_sample(parser: Parser, sources: Sequence[Sentence], tokeniser: Tokeni
 
 def informed_model(parser: Parser, sources: Sequence[Sentence]) -> SourceModel:
     sample = evenly_spaced(sources, INFORMED_WORDS, sum(len(each.words) for each in sources))
+    sample = [each for each in sample if each.words] or [next(each for each in sources if each.words)]
     return fitted_guidance(parsed_sample(parser, sample, Tokeniser()), Tokeniser())
 
 
@@ -77,14 +81,18 @@ def fitted_guidance(sample: Sequence[Parsed], tokeniser: Tokeniser) -> SourceMod
     """
     labels = sample[0].forest.labels
     trees = [_best(guided(forest, words, source), words) for source, words, forest in sample]
-    reader = SourceReader.trained([(each.source, tree) for each, tree in zip(sample, trees, strict=True)], 0, False)
+    reader = SourceReader.trained(
+        [(each.source, tree) for each, tree in zip(sample, trees, strict=True)], 0, False
+    )
     lessons = []
     for (source, words, forest), tree in zip(sample, trees, strict=True):
         read = reader(source).aligned(words)
         # The heads of phrases are a majority's choice, and so are more often right than the parser is.
-        lessons.append((View.of(read), _best(drawn_to(forest, read.heads), words) if isinstance(source, Tree) else tree))
+        lessons.append(
+            (View.of(read), _best(drawn_to(forest, read.heads), words) if isinstance(source, Tree) else tree)
+        )
     for number in range(1, INFORMED_ROUNDS + 1):
-        arcs = ArcScorer.trained(lessons, labels, INFORMED_EPOCHS, [0], "structure")
+        arcs = ArcScorer.trained(lessons, labels, {"structure": INFORMED_EPOCHS}, 0)
         model = SourceModel(tokeniser, reader, arcs, None, INFORMED_VOTES)
         if number < INFORMED_ROUNDS:
             lessons = [

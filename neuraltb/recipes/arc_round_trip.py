@@ -6,7 +6,7 @@ Brackets are read as dependencies first, so one kind of model serves for both di
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -35,11 +35,16 @@ from neuraltb.training.fit import Job
 from neuraltb.treebank import Sentence, as_brackets
 from neuraltb.whole.tokens import Tokeniser
 
-EARLY_EPOCHS, LAST_EPOCHS, TAGGER_EPOCHS = 3, 6, 4
+EARLY, LAST, LAST_OF_FEW = {"all": 3}, {"all": 5}, {"all": 6, "parts": 10}  # Each scorer's epochs
+TAGGER_EPOCHS = 3
 MOST_WORDS = 150_000  # Of the target. The features of each word's candidates take about 12 kB.
-ENSEMBLE_WORDS, MOST_SCORERS = 30_000, 3  # A smaller target gets several scorers, whose mean is steadier.
+FEW_WORDS = 30_000  # A smaller target has time for two scorers, and gains from them.
 NOISE = 0.8  # In log odds
-ALONE, BESIDE_PARSER = Votes(scorer=0.6, parser=0.0), Votes(scorer=0.55, parser=0.15)
+ALONE, BESIDE_PARSER = Votes(scorer=0.5, parser=0.0), Votes(scorer=0.5, parser=0.1)
+# Trees that follow the source closely would teach the reverse model to copy. The parser's are further
+# from it, and show the target's own constructions.
+FOR_REVERSE = Votes(scorer=0.1, parser=1.0)
+EARLY_WORDS = 12_000  # Of each side. So only the last round is long.
 
 Pair = tuple[Sentence, Analysis]
 """A sentence of the source, and its tree in the target's scheme."""
@@ -115,21 +120,27 @@ class ArcRoundTrip:
         if len(self.pairs) >= FEWEST_TO_LEARN_FROM or not sample:
             model = self._forward(SourceReader.trained(self.pairs, self.seed, True), [], is_last=False)
         else:
-            size = sum(len(each.words) for each in sample)
-            model = fitted_guidance(evenly_spaced(sample, INFORMED_WORDS, size), self.tokeniser)
+            model = fitted_guidance(evenly_spaced(sample, INFORMED_WORDS, _size(sample)), self.tokeniser)
         reader, rounds = model.reader, rounds_for(self.job) if sample else 1
         real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
-        read = [reader(each.source).aligned(each.words) for each in sample]
+        read = [(reader(each.source).aligned(each.words), each.forest) for each in sample]
         for number in range(1, rounds + 1):
-            say(f"Round {number} of {rounds}: making up sources for {len(self.unpaired):,} target trees.")
-            converted = map(partial(self._converted, model), read, (each.forest for each in sample))
-            made_up = self._reverse([*real, *zip(read, converted, strict=True)], number)
-            model = self._forward(reader, [(made_up(tree), tree) for tree in self.unpaired], number == rounds)
+            is_last = number == rounds
+            sources: Sequence[tuple[Analysis, ArcForest]] = read
+            trees: Sequence[Analysis] = self.unpaired
+            if not is_last:  # Each early round takes other sentences.
+                sources = evenly_spaced(read[number:] + read[:number], EARLY_WORDS, _size(sample))
+                trees = evenly_spaced([*trees[number:], *trees[:number]], EARLY_WORDS, _size(trees))
+            say(f"Round {number} of {rounds}: making up sources for {len(trees):,} target trees.")
+            converted = [(source, self._converted(model, source, parsed)) for source, parsed in sources]
+            made_up = self._reverse(real + converted, number)
+            model = self._forward(reader, [(made_up(tree), tree) for tree in trees], is_last)
         return model
 
     def _converted(self, model: SourceModel, source: Analysis, parsed: ArcForest) -> Analysis:
         view, finisher = View.of(source), cast(Any, self.parser.finisher)
-        tree = analysis_of(source.words, model.forest(view, parsed.labels, parsed).decode())
+        forest = replace(model, votes=FOR_REVERSE).forest(view, parsed.labels, parsed)
+        tree = analysis_of(source.words, forest.decode())
         return tree._replace(features=model.tagger(view, tree)) if model.tagger else finisher.tagged(tree)
 
     def _reverse(
@@ -140,9 +151,9 @@ class ArcRoundTrip:
         relations = sorted({label for source, _ in pairs for label in source.labels})
         labels = Labels(relations, sorted({tag for source, _ in pairs for tag in source.tags}))
         random = np.random.default_rng([self.seed, number])
-        arcs = ArcScorer.trained(lessons, labels, EARLY_EPOCHS, [self.seed])
+        arcs = ArcScorer.trained(lessons, labels, EARLY, self.seed)
         tagger, lemmas = (
-            Tagger.trained(lessons, EARLY_EPOCHS, self.seed),
+            Tagger.trained(lessons, TAGGER_EPOCHS, self.seed),
             _lemmas([each for each, _ in pairs]),
         )
 
@@ -162,16 +173,15 @@ class ArcRoundTrip:
     ) -> SourceModel:
         real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
         lessons = [(View.of(source), tree) for source, tree in real + made_up]
-        words = sum(len(tree.words) for _, tree in lessons)
-        is_thorough = is_last and not self.job.training.quick
-        count = min(max(ENSEMBLE_WORDS // words, 1), MOST_SCORERS) if is_thorough else 1
-        labels, epochs = (
-            self.parser.network.batcher.scheme.arc_labels,
-            LAST_EPOCHS if is_thorough else EARLY_EPOCHS,
-        )
-        arcs = ArcScorer.trained(lessons, labels, epochs, range(self.seed, self.seed + count))
+        epochs = LAST_OF_FEW if _size([tree for _, tree in lessons]) <= FEW_WORDS else LAST
+        epochs = epochs if is_last and not self.job.training.quick else EARLY
+        arcs = ArcScorer.trained(lessons, self.parser.network.batcher.scheme.arc_labels, epochs, self.seed)
         tagger = Tagger.trained(lessons, TAGGER_EPOCHS, self.seed)
         return SourceModel(self.tokeniser, reader, arcs, tagger, BESIDE_PARSER if made_up else ALONE)
+
+
+def _size(sentences: Sequence[Any]) -> int:
+    return sum(len(each.words) for each in sentences)
 
 
 def _without_lemmas(tree: Analysis) -> View:

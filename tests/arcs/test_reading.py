@@ -55,7 +55,9 @@ def test_any_tokenisation_gives_a_tree(data):
 
 def test_brackets_are_read_with_their_heads_and_traces():
     twins = {each.words: each for each in PAIRED}
-    reader = SourceReader.trained([(t, Analysis.of(twins[t.words])) for t in TARGET if t.words in twins], 1, True)
+    reader = SourceReader.trained(
+        [(t, Analysis.of(twins[t.words])) for t in TARGET if t.words in twins], 1, True
+    )
     found = reader(
         tree(
             "(S (NP-TPC-1 (DT the) (NN ball)) (NP-SBJ (DT the) (NN dog))"

@@ -19,17 +19,20 @@ from neuraltb.whole.classifier import Classifier
 from neuraltb.whole.tokens import Tokeniser
 
 Weights = dict[str, np.ndarray]
+_SCORER = {"keys": np.int64, "vectors": np.float32, "outputs": np.float32, "groups": np.int64}
 
 
 def write_source_model(folder: Path, model: SourceModel, record: dict[str, Any]) -> None:
-    weights = _of_classifier("reader", model.reader.model) | _of_scorers("arcs", *model.arcs.scorers)
-    weights |= _of_scorers("tagger", model.tagger.scorer) if model.tagger else {}
+    weights = _of_classifier("reader", model.reader.model)
+    for name, scorer in model.arcs.scorers.items():
+        weights |= _of_scorer(name, scorer)
+    weights |= _of_scorer("tagger", model.tagger.scorer) if model.tagger else {}
     manifest = {
         "record": record,
         "tokeniser": asdict(model.tokeniser),
         "reader": model.reader.model.names,
         "lexical": model.reader.lexical,
-        "reads": model.arcs.reads,
+        "scorers": list(model.arcs.scorers),
         "tagger": model.tagger and {"values": model.tagger.values, "sets": model.tagger.sets},
         "votes": model.votes._asdict(),
     }
@@ -39,13 +42,13 @@ def write_source_model(folder: Path, model: SourceModel, record: dict[str, Any])
 def read_source_model(folder: Path) -> tuple[SourceModel, dict[str, Any]]:
     with opened_model(folder, "parser") as manifest:
         weights = load_file(folder / WEIGHTS)
-        if manifest["reads"] not in TEMPLATES:
-            raise ValueError(f"it has the unknown features {manifest['reads']!r}")
+        if not manifest["scorers"] or not TEMPLATES.keys() >= set(manifest["scorers"]):
+            raise ValueError("its scorers are of an unknown kind")
         model = SourceModel(
             Tokeniser(**manifest["tokeniser"]),
             SourceReader(_classifier("reader", manifest["reader"], weights), manifest["lexical"]),
-            ArcScorer(_scorers("arcs", weights), manifest["reads"]),
-            manifest["tagger"] and Tagger(_scorers("tagger", weights)[0], **manifest["tagger"]),
+            ArcScorer({name: _scorer(name, weights) for name in manifest["scorers"]}),
+            manifest["tagger"] and Tagger(_scorer("tagger", weights), **manifest["tagger"]),
             Votes(**manifest["votes"]),
         )
         return model, manifest["record"]
@@ -59,7 +62,7 @@ def write_arc_finisher(folder: Path, finisher: ArcFinisher) -> None:
         "lemmas": finisher.lemmas,
         "names_brackets": finisher.names_brackets,
     }
-    weights = _of_scorers("tagger", tagger.scorer) | _of_classifier("spacing", spacing.model)
+    weights = _of_scorer("tagger", tagger.scorer) | _of_classifier("spacing", spacing.model)
     _write(folder, "finisher", manifest, weights)
 
 
@@ -67,7 +70,7 @@ def read_arc_finisher(folder: Path) -> ArcFinisher:
     with opened_model(folder, "finisher") as manifest:
         weights, spacing = load_file(folder / WEIGHTS), manifest["spacing"]
         return ArcFinisher(
-            Tagger(_scorers("tagger", weights)[0], **manifest["tagger"]),
+            Tagger(_scorer("tagger", weights), **manifest["tagger"]),
             Spacing(_classifier("spacing", spacing.pop("names"), weights), **spacing),
             manifest["lemmas"],
             manifest["names_brackets"],
@@ -90,16 +93,10 @@ def _classifier(name: str, features: list[str], weights: Weights) -> Classifier:
     )
 
 
-def _of_scorers(name: str, *scorers: Scorer) -> Weights:
-    return {
-        f"{name}.keys": scorers[0].keys,
-        f"{name}.groups": scorers[0].groups,
-        f"{name}.vectors": np.stack([each.vectors.astype(np.float16) for each in scorers]),
-        f"{name}.outputs": np.stack([each.outputs for each in scorers]),
-    }
+def _of_scorer(name: str, scorer: Scorer) -> Weights:
+    parts = vars(scorer) | {"vectors": scorer.vectors.astype(np.float16)}
+    return {f"{name}.{part}": parts[part] for part in _SCORER}
 
 
-def _scorers(name: str, weights: Weights) -> list[Scorer]:
-    keys, groups = (np.array(weights[f"{name}.{part}"], np.int64) for part in ("keys", "groups"))
-    vectors, outputs = (np.array(weights[f"{name}.{part}"], np.float32) for part in ("vectors", "outputs"))
-    return [Scorer(keys, *each, groups) for each in zip(vectors, outputs, strict=True)]
+def _scorer(name: str, weights: Weights) -> Scorer:
+    return Scorer(**{part: np.array(weights[f"{name}.{part}"], kind) for part, kind in _SCORER.items()})
