@@ -15,7 +15,7 @@ from neuraltb.treebank import Sentence, text_key
 from neuraltb.treebank.assessment import Calibration
 
 FEWEST_PAIRS = 50  # Fewer would not repay the training.
-TRIAL_EPOCHS, MOST_WORDS = 3, 60_000
+TRIAL_EPOCHS, MOST_WORDS = {"all": 3}, 60_000
 LEAST_PAIRED = 0.9  # Else the trial, which learns from pairs alone, says little of the converter.
 
 
@@ -33,7 +33,7 @@ def arc_calibration(
         (model.view(source, tree.words), Analysis.of(tree, False))
         for source, tree in evenly_spaced(pairs, MOST_WORDS, sum(len(tree.words) for _, tree in pairs))
     ]
-    arcs = ArcScorer.trained(lessons, parser.network.batcher.scheme.arc_labels, TRIAL_EPOCHS, [seed])
+    arcs = ArcScorer.trained(lessons, parser.network.batcher.scheme.arc_labels, TRIAL_EPOCHS, seed)
     trial, last = ArcMethod(replace(model, arcs=arcs, tagger=None)), ArcMethod(replace(model, tagger=None))
     return measured_calibration(
         [tree for _, tree in held_out],

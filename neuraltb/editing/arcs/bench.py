@@ -20,7 +20,6 @@ from neuraltb.model.dependency_parser import DependencyParser
 from neuraltb.model.example import Example
 from neuraltb.treebank import DependencyTree
 from neuraltb.treebank.dependency import find_fault
-from neuraltb.whole.tokens import Tokeniser
 
 FORESTS_KEPT = 4
 RULED_OUT = -1e4  # In log odds
@@ -30,7 +29,7 @@ CANDIDATES = 30
 class ArcBench:
     def __init__(self, parser: DependencyParser, pairs: Pairs, is_learned: bool) -> None:
         self.parser, self.pairs = parser, pairs
-        model = parser.converter.model if is_learned else informed_model(parser, pairs.sources, Tokeniser())
+        model = parser.converter.model if is_learned else informed_model(parser, pairs.sources)
         self.method, labels = ArcMethod(model), parser.network.batcher.scheme.arc_labels
         self.inventory = Inventory(sorted(labels.relations), sorted(labels.tags))
         self._forest = lru_cache(FORESTS_KEPT)(lambda number: self._forests(number, number + 1)[0])
