@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from neuraltb.editing.commands import UnknownLabel
 from neuraltb.editing.pairs import Pairs
 from neuraltb.treebank import Tree
 from neuraltb.treebank.reading import read_string
+from neuraltb.whole.finisher import Finisher
 from tests.editing.tabs import GARDEN, Tab, on
 from tests.tiny import tree
 
@@ -163,3 +165,17 @@ def test_a_contraction_can_be_taken_apart(start, model, out):
     tab.ask("accept")
     [used] = neuraltb.convert([tree(text)], model=model, corrected=out, whole=True)
     assert used.words == on(start, text).view["words"] == ("Il", "mange", "de", "le", "pain", "frais")
+
+
+def test_function_tags_empty_elements_and_indices_follow_an_edit(start, model):
+    active = "( (S (NP-SBJ (DT The) (NN window)) (VP (VBD was) (ADJP-PRD (JJ broken))) (. .)))"
+    target = [tree(BROKEN), tree(active)] * 40
+    finished = replace(model, finisher=Finisher.trained(target, [None] * len(target), [], 1))
+    tab = on(start, active, BROKEN.replace("window", "door"), model=finished)
+    tab.edit("relabel", key=tab.key("JJ"), label="VBN")
+    [over] = [node for node in tab.view["nodes"] if node["kind"] == "phrase" and node["span"] == (3, 4)]
+    tab.edit("relabel", key=over["key"], label="VP")
+    assert tab.tree == tree(BROKEN)
+    tab.edit("relabel", key=tab.key("VBN"), label="JJ")
+    tab.edit("relabel", key=over["key"], label="ADJP-PRD")
+    assert tab.tree == tree(active)

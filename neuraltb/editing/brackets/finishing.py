@@ -20,6 +20,8 @@ from neuraltb.whole.finisher import Finisher
 from neuraltb.whole.functions import TRUST_IN_PARSER, WITHOUT_FUNCTIONS
 from neuraltb.whole.links import Chosen
 
+BEYOND_DOUBT = 2.0  # Of two rival traces, the one that the person set stays.
+
 
 class Finishing(NamedTuple):
     """What the finisher needs for one sentence."""
@@ -86,7 +88,7 @@ class Finishing(NamedTuple):
     ) -> tuple[dict[Node, Chosen], set[Part]]:
         """Give the finisher's links, and the nodes that are new. `parts` gains the empty elements."""
         assert self.finisher is not None
-        linker, own = self.finisher.linker, [node for node in parts if node.is_empty]
+        linker, hosts = self.finisher.linker, {node.parent for node in parts if node.start == node.end}
         chances, options = self.finisher.inserter.insert(draft)
         for node in [each for each in draft.top.walk() if each not in parts and each.parent in parts]:
             assert node.parent is not None
@@ -94,10 +96,10 @@ class Finishing(NamedTuple):
             is_unwanted = (node.start, silent.kind(node)) in sheet.unwanted
             if is_unwanted or any(_are_rivals(node, rival) for rival in rivals):
                 node.parent.children.remove(node)
-        chances = {node: chances.get(node, 2.0) for node in draft.top.walk() if node.is_empty}
+        chances = {node: chances.get(node, BEYOND_DOUBT) for node in draft.top.walk() if node.is_empty}
         links = linker.link(draft, {}, [*chances])
         linker.drop_rivals(links, chances)
-        chances |= linker.add_missing(draft, links, [] if own else options)
+        chances |= linker.add_missing(draft, links, [each for each in options if each.parent not in hosts])
 
         guesses = {
             f"{parts[node.parent].key} {node.start} {silent.spelled(node)}": node
@@ -124,9 +126,7 @@ class Finishing(NamedTuple):
                 chance = min(chances.get(each, 1.0) for each in node.walk())
                 for part in present[name].walk():
                     part.guess, part.chance = name, round(chance, 4)
-                for each in filter(
-                    links.__contains__, node.walk()
-                ):  # A trace needs the right antecedent too.
+                for each in links.keys() & set(node.walk()):  # A trace needs the right antecedent too.
                     parts[each].chance = round(chance * links[each].confidence, 4)
         sheet.guessed = list(guesses)
         return links, fresh
