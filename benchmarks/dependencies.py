@@ -53,10 +53,11 @@ def scores(name: str, data: Path, out: Path) -> dict[str, Any]:
     trees = with_confidence(neuraltb.read(out), out.with_suffix(".jsonl"), None)
     score = neuraltb.evaluate(data / case.gold, trees)
     confidence = 100 * fmean(each for tree in trees for each in tree.arc_confidences)
-    found = {"UAS": score.uas, "LAS": score.las, "UPOS": score.tagging, "mean confidence": confidence}
+    found = {"UAS": score.uas_without_punctuation, "LAS": score.las_without_punctuation}
+    found |= {"LAS with punctuation": score.las, "mean confidence": confidence, "UPOS": score.tagging}
     for method in ("direct", "informed"):
         other = neuraltb.convert(data / case.source, model=out.with_suffix(".model"), method=method)
-        found[f"LAS of `{method}`"] = neuraltb.evaluate(data / case.gold, other).las
+        found[f"LAS of `{method}`"] = neuraltb.evaluate(data / case.gold, other).las_without_punctuation
     if language := LANGUAGES.get(name):
         found |= {f"errors up to level {level}": errors(out, language, level) for level in (2, 3)}
         found["the gold file's, up to level 3"] = errors(data / case.gold, language, 3)

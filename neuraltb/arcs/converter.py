@@ -1,5 +1,6 @@
 """The part of a dependency model that reads source trees."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -33,6 +34,8 @@ class SourceModel:
     arcs: ArcScorer
     tagger: Tagger | None
     votes: Votes
+    other_readers: Sequence[SourceReader] = ()
+    """Each learned from a part of a few pairs. Where they differ, neither head is sure."""
 
     def words(self, sentence: Sentence) -> tuple[str, ...]:
         return retokenised(self.tokeniser, sentence)
@@ -40,10 +43,20 @@ class SourceModel:
     def view(self, sentence: Sentence, words: Sequence[str]) -> View:
         return View.of(self.reader(sentence).aligned(words))
 
-    def forest(self, view: View, labels: Labels, parsed: ArcForest | None) -> ArcForest:
+    def views(self, sentence: Sentence, words: Sequence[str]) -> list[View]:
+        """One for each reader. Those that agree share theirs."""
+        read = [each(sentence) for each in (self.reader, *self.other_readers)]
+        views = {each: View.of(each.aligned(words)) for each in set(read)}
+        return [views[each] for each in read]
+
+    def forest(self, views: Sequence[View], labels: Labels, parsed: ArcForest | None) -> ArcForest:
         """`parsed` is the parser's, which is needed if it has a vote."""
-        own = self.arcs.forest(view, labels).times(self.votes.scorer)
-        return own + parsed.times(self.votes.parser) if parsed else own
+        uses = Counter(map(id, views))
+        first, *others = (
+            self.arcs.forest(view, labels).times(self.votes.scorer * uses[key] / len(views))
+            for key, view in {id(each): each for each in views}.items()
+        )
+        return sum([*others, *([parsed.times(self.votes.parser)] if parsed else [])], first)
 
     def tree(self, words: Sequence[str], view: View, arcs: Arcs) -> DependencyTree:
         found = analysis_of(words, arcs)

@@ -129,6 +129,8 @@ def _of_labels(parent: str, children: tuple[tuple[str, bool], ...], in_full: boo
         if in_full:
             features += (f"l {label}", f"fl {full} {label}", f"b {own} {names[at - 1]} {name}")
             features += (f"a {own} {name} {names[at + 1]}", *(f"s {name} {k}" for k in kinds if k != name))
+            features += {f"sb {label} {other}": 0 for other in names[1:at]}
+            features += {f"sa {label} {other}": 0 for other in names[at + 1 : -1]}
         places.append(features)
     return Question([f"p {own}", f"f {full}", *(f"k {kind}" for kind in kinds)] * in_full, places, [0])
 

@@ -98,6 +98,7 @@ _ARC = f"""
     way dir d.stem h.stem h+.stem; d.lemma h.lemma; way d.label d.tag; way d.label d.firstlemma
     way d.label d.empties; way d.cat h.empties
     edge dir d.stem; edge dir d.lemma; edge d.stem h.label; edge d.stem h.cat h.side; edge d.stem h.stem way
+    d.lemma h.side d+.stem; d.lemma dir far d+.stem
     edge d.lemma h.cat; edge d.stem h.size h.side; edge d.stem h.firstcat; edge d.stem h.side d+.stem
 """
 # With nothing joined, the hidden layer has to join them. So this model errs in other places than the first.
@@ -105,7 +106,7 @@ _PARTS = f"""
     {_each("d h", "word lemma tag stem label cat parent spine empties tie kids firstlemma")}
     {_each("d", "end2 end3 shape rest part nth before after")} {_each("top dc hc", "label stem")}
     d-.stem; d+.stem; way dir; dir far; labels; cats dir; stems dir; edge dir; tied; level; rivals; between
-    marks
+    marks; h.side; dir far d.stem
 """
 # With no words, a model that learns from a parser's trees takes over the parser's habits, and not its slips.
 _STRUCTURE = f"""
@@ -174,13 +175,13 @@ def _path(links: np.ndarray, dependent: int, head: int) -> tuple[int, int, int, 
 
 @compiled
 def candidates(links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The dependents and heads of the arcs that are worth scoring: those that are short in some analysis."""
+    """The dependents and heads of the arcs worth scoring: short ones, and those from the root word."""
     size = links.shape[2]
     dependents, heads = np.empty(size * MOST_CANDIDATES, np.int64), np.empty(size * MOST_CANDIDATES, np.int64)
     count, costs = 0, np.empty(size)
     for word in range(1, size):
         for head in range(size):
-            steps = 2.0 if head and abs(head - word) <= NEAR else 99.0
+            steps = 2.0 if head and abs(head - word) <= NEAR else 3.0 if links[0, 2, head] == 1 else 99.0
             for layer in range(len(links)):
                 up, down, _, _, _ = _path(links[layer], word, head)
                 steps = min(steps, 1 if links[layer, 1, word] == head else up + down - 0.7 * (down == 0))

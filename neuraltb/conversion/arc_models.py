@@ -35,9 +35,9 @@ class ArcMethod:
         labels = batch.parser.network.batcher.scheme.arc_labels
         for number, example in enumerate(batch.examples):
             assert example.guide is not None
-            view = self.model.view(example.guide, example.words)
+            views = self.model.views(example.guide, example.words)
             parsed = batch.forests[number] if self.model.votes.parser else None
-            yield view, self.model.forest(view, labels, parsed)
+            yield views[0], self.model.forest(views, labels, parsed)
 
     def __call__(self, batch: Any) -> list[Any]:
         found = zip(batch.examples, self.forests(batch), strict=True)
@@ -96,7 +96,7 @@ def fitted_guidance(sample: Sequence[Parsed], tokeniser: Tokeniser) -> SourceMod
         model = SourceModel(tokeniser, reader, arcs, None, INFORMED_VOTES)
         if number < INFORMED_ROUNDS:
             lessons = [
-                (view, _best(model.forest(view, labels, forest), words))
+                (view, _best(model.forest([view], labels, forest), words))
                 for (view, _), (_, words, forest) in zip(lessons, sample, strict=True)
             ]
     return model

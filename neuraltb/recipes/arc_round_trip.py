@@ -4,7 +4,7 @@ Brackets are read as dependencies first, so one kind of model serves for both di
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
@@ -32,13 +32,14 @@ from neuraltb.recipes.round_trip import NEARLY_ALL, effort_for, rounds_for, sour
 from neuraltb.recipes.stages import Stages
 from neuraltb.sampling import evenly_spaced
 from neuraltb.training.fit import Job
-from neuraltb.treebank import Sentence, as_brackets
+from neuraltb.treebank import Sentence, Tree, as_brackets
 from neuraltb.whole.tokens import Tokeniser
 
 EARLY, LAST, LAST_OF_FEW = {"all": 3}, {"all": 5}, {"all": 6, "parts": 10}  # Each scorer's epochs
 TAGGER_EPOCHS = 3
 MOST_WORDS = 150_000  # Of the target. The features of each word's candidates take about 12 kB.
 FEW_WORDS = 30_000  # A smaller target has time for two scorers, and gains from them.
+FOLDS = 3
 NOISE = 0.8  # In log odds
 ALONE, BESIDE_PARSER = Votes(scorer=0.5, parser=0.0), Votes(scorer=0.5, parser=0.1)
 # Trees that follow the source closely would teach the reverse model to copy. The parser's are further
@@ -139,7 +140,7 @@ class ArcRoundTrip:
 
     def _converted(self, model: SourceModel, source: Analysis, parsed: ArcForest) -> Analysis:
         view, finisher = View.of(source), cast(Any, self.parser.finisher)
-        forest = replace(model, votes=FOR_REVERSE).forest(view, parsed.labels, parsed)
+        forest = replace(model, votes=FOR_REVERSE).forest([view], parsed.labels, parsed)
         tree = analysis_of(source.words, forest.decode())
         return tree._replace(features=model.tagger(view, tree)) if model.tagger else finisher.tagged(tree)
 
@@ -173,11 +174,28 @@ class ArcRoundTrip:
     ) -> SourceModel:
         real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
         lessons = [(View.of(source), tree) for source, tree in real + made_up]
-        epochs = LAST_OF_FEW if _size([tree for _, tree in lessons]) <= FEW_WORDS else LAST
-        epochs = epochs if is_last and not self.job.training.quick else EARLY
-        arcs = ArcScorer.trained(lessons, self.parser.network.batcher.scheme.arc_labels, epochs, self.seed)
+        is_thorough, has_few = (
+            is_last and not self.job.training.quick,
+            _size([t for _, t in lessons]) <= FEW_WORDS,
+        )
+        epochs: Mapping[str, float] = (LAST_OF_FEW if has_few else LAST) if is_thorough else EARLY
         tagger = Tagger.trained(lessons, TAGGER_EPOCHS, self.seed)
-        return SourceModel(self.tokeniser, reader, arcs, tagger, BESIDE_PARSER if made_up else ALONE)
+        others = self._other_readers() if is_thorough and has_few and reader.lexical else []
+        if (
+            others
+        ):  # A reader is nearly always right on its own pairs, so the scorer also sees them read as new.
+            for number, (source, tree) in enumerate(self.pairs):
+                lessons.append((View.of(others[number % FOLDS](source).aligned(tree.words)), tree))
+            epochs = {name: count / 2 for name, count in epochs.items()}
+        arcs = ArcScorer.trained(lessons, self.parser.network.batcher.scheme.arc_labels, epochs, self.seed)
+        return SourceModel(self.tokeniser, reader, arcs, tagger, BESIDE_PARSER if made_up else ALONE, others)
+
+    def _other_readers(self) -> list[SourceReader]:
+        """Each leaves out one fold of the pairs. Dependencies are read as they are, and need none."""
+        if not any(isinstance(source, Tree) for source, _ in self.pairs):
+            return []
+        folds = ([pair for at, pair in enumerate(self.pairs) if at % FOLDS != fold] for fold in range(FOLDS))
+        return [SourceReader.trained(pairs, self.seed + n, True) for n, pairs in enumerate(folds, 1)]
 
 
 def _size(sentences: Sequence[Any]) -> int:

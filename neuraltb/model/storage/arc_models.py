@@ -24,6 +24,8 @@ _SCORER = {"keys": np.int64, "vectors": np.float32, "outputs": np.float32, "grou
 
 def write_source_model(folder: Path, model: SourceModel, record: dict[str, Any]) -> None:
     weights = _of_classifier("reader", model.reader.model)
+    for number, reader in enumerate(model.other_readers):
+        weights |= _of_classifier(f"reader {number}", reader.model)
     for name, scorer in model.arcs.scorers.items():
         weights |= _of_scorer(name, scorer)
     weights |= _of_scorer("tagger", model.tagger.scorer) if model.tagger else {}
@@ -31,6 +33,7 @@ def write_source_model(folder: Path, model: SourceModel, record: dict[str, Any])
         "record": record,
         "tokeniser": asdict(model.tokeniser),
         "reader": model.reader.model.names,
+        "other_readers": [each.model.names for each in model.other_readers],
         "lexical": model.reader.lexical,
         "scorers": list(model.arcs.scorers),
         "tagger": model.tagger and {"values": model.tagger.values, "sets": model.tagger.sets},
@@ -50,6 +53,10 @@ def read_source_model(folder: Path) -> tuple[SourceModel, dict[str, Any]]:
             ArcScorer({name: _scorer(name, weights) for name in manifest["scorers"]}),
             manifest["tagger"] and Tagger(_scorer("tagger", weights), **manifest["tagger"]),
             Votes(**manifest["votes"]),
+            [
+                SourceReader(_classifier(f"reader {number}", names, weights), manifest["lexical"])
+                for number, names in enumerate(manifest["other_readers"])
+            ],
         )
         return model, manifest["record"]
 
