@@ -13,9 +13,8 @@ from common import argument_parser, print_table, remembered
 from estimate import PAIRS, default_model, true_score
 
 import neuraltb
-from neuraltb.arcs.analysis import PART, Analysis
+from neuraltb.recipes.corrections import Corrections
 from neuraltb.recipes.updating import updated
-from neuraltb.treebank.alignment import Alignment
 
 COUNT = 100
 NAMES = ("craft", "old-french", "old-french-to-ud")
@@ -25,13 +24,15 @@ def measure(name: str, data: Path, work: Path) -> dict[str, Any]:
     source, truth = (neuraltb.read(data / path) for path in PAIRS[name][:2])
     model = neuraltb.load(default_model(name, data, work))
     before = neuraltb.convert(source, model=model, method="learned")
+    # A few gold trees are spelled otherwise than their source, and so could not be anyone's correction.
+    usable = [at for at, found in enumerate(Corrections(truth).places_in(source)) if found == at]
     choices = {
-        "least confident": sorted(range(len(source)), key=lambda at: before[at].confidence)[:COUNT],
-        "random": random.Random(1).sample(range(len(source)), COUNT),
+        "least confident": sorted(usable, key=lambda at: before[at].confidence)[:COUNT],
+        "random": random.Random(1).sample(usable, COUNT),
     }
     figures = {"with no corrections": true_score(truth, before)}
     for way, chosen in choices.items():
-        fixes = [over_words(truth[at], source[at]) for at in chosen]
+        fixes = [truth[at] for at in chosen]
         start = time.process_time()
         taught = updated(model, fixes, source)
         seconds = time.process_time() - start
@@ -47,15 +48,6 @@ def measure(name: str, data: Path, work: Path) -> dict[str, Any]:
         figures[f"{way}: half its 95% interval"] = (gain.high - gain.low) / 2
         figures[f"{way}: CPU seconds to update"] = seconds
     return figures
-
-
-def over_words(gold: Any, source: Any) -> Any:
-    """A person corrects the trees and leaves the words, so the gold tree is moved onto those."""
-    if isinstance(gold, neuraltb.Tree):
-        return Alignment.of(gold.words, source.words).carried(gold)
-    moved = Analysis.of(gold).aligned(source.words)
-    relations = [name if name != PART else "dep" for name in moved.labels]
-    return neuraltb.DependencyTree(moved.words, moved.tags, moved.heads, relations)
 
 
 def main() -> None:

@@ -29,9 +29,13 @@ class ArcScorer:
         sizes = [len(labels.relations), len(labels.tags)]
         return cls({k: Scorer.trained(_lessons(pairs, labels, k), sizes, n, seed) for k, n in epochs.items()})
 
-    def updated(self, pairs: Sequence[tuple[View, Analysis]], labels: Labels, epochs: int) -> "ArcScorer":
+    def updated(
+        self, pairs: Sequence[tuple[View, Analysis]], labels: Labels, epochs: int, strength: float
+    ) -> "ArcScorer":
         scorers = self.scorers.items()
-        return ArcScorer({k: each.updated(_lessons(pairs, labels, k), epochs, 0) for k, each in scorers})
+        return ArcScorer(
+            {k: each.updated(_lessons(pairs, labels, k), epochs, 0, strength) for k, each in scorers}
+        )
 
     def forest(self, view: View, labels: Labels) -> ArcForest:
         size, model = view.links.shape[2] - 1, next(iter(self.scorers.values()))

@@ -65,8 +65,8 @@ class Scorer:
         # Rounded as a saved model will be, so that it gives the same trees.
         return cls(known, vectors.astype(np.float16).astype(np.float32), outputs, groups)
 
-    def updated(self, lessons: Sequence[Choices], epochs: int, seed: int) -> "Scorer":
-        """Go on from these weights, gently, and with the outputs as they are."""
+    def updated(self, lessons: Sequence[Choices], epochs: int, seed: int, strength: float) -> "Scorer":
+        """Go on from these weights, with the outputs as they are."""
         keys, sizes, classes = map(np.concatenate, zip(*lessons, strict=True))
         starts, random = np.cumsum([0, *sizes]), np.random.default_rng(seed)
         new = np.setdiff1d(_worth_learning(keys, starts[:-1]), self.keys)
@@ -74,7 +74,7 @@ class Scorer:
         vectors = np.pad(self.vectors.astype(np.float32), ((0, len(new)), (0, 0)))
         features = kernels.numbered(kernels.index_of(known), keys)
         order = np.concatenate([random.permutation(len(sizes)) for _ in range(epochs)])
-        outputs, rates = self.outputs.copy(), (UPDATE_RATE, 0.0)
+        outputs, rates = self.outputs.copy(), (strength * UPDATE_RATE, 0.0)
         kernels.train(vectors, outputs, self.groups, features, starts, classes, order, rates, DROPOUT, seed)
         return Scorer(known, vectors.astype(np.float16).astype(np.float32), outputs, self.groups)
 

@@ -1,7 +1,7 @@
 """Teaching a trained converter from corrections, in seconds and without its target."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from neuraltb.conversion.arc_models import ArcMethod
 from neuraltb.conversion.details import neighbours
 from neuraltb.conversion.learned import Ensemble
 from neuraltb.errors import InputError
+from neuraltb.evaluation import compare, score_sentences
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
 from neuraltb.model.parser import Parser
@@ -19,6 +20,7 @@ from neuraltb.recipes.corrections import Corrections
 from neuraltb.recipes.fingerprints import digest, in_full
 from neuraltb.recipes.inventory import Inventory, names_in
 from neuraltb.recipes.pairs import within
+from neuraltb.sampling import evenly_spaced
 from neuraltb.training.update import updated_converter
 from neuraltb.treebank import Sentence, Tree, category, without_indices
 from neuraltb.treebank.alignment import Alignment
@@ -27,6 +29,8 @@ from neuraltb.treebank.labels import plain_tag
 SEED = 1
 REHEARSED, LONGEST_REHEARSED = 100, 40  # Other sentences, on which the converter is held to its old answers
 ARC_EPOCHS = 3
+GENTLE = 0.3  # Of the full learning rates
+FEWEST_TO_TEST, MOST_TO_TEST, SIGNIFICANCE = 9, 150, 0.05
 
 
 def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]) -> Parser:
@@ -44,19 +48,56 @@ def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]
             f"An update learns no new label or tag ({', '.join(sorted(new))}). For that, train with --target."
         )
     update = _for_arcs if parser.writes_dependencies else _for_brackets
-    converter = update(parser, source, fixes)
+    is_systematic = _carries_over(parser, source, fixes, update)
+    say(
+        "  A full update, since a trial on most of them improved the rest."
+        if is_systematic
+        else "  A gentle update, since they show no mistake that clearly recurs."
+    )
+    converter = update(parser, source, fixes, 1.0 if is_systematic else GENTLE)
     mark = digest([converter.fingerprint, *map(in_full, fixes.values())])
     data, key = parser.record.get("data", {}), "corrected, in updates"
     record = parser.record | {"data": data | {key: data.get(key, 0) + len(fixes)}}
     return replace(parser, converter=replace(converter, fingerprint=mark), record=record)
 
 
-def _for_brackets(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any]) -> Any:
+def _carries_over(
+    parser: Parser, source: Sequence[Sentence], fixes: dict[int, Any], update: Callable[..., Any]
+) -> bool:
+    """Whether a full update from some corrections clearly improves the others.
+
+    Where they only mend scattered slips, a full update learns those by heart and harms other trees.
+    """
+    if len(fixes) < FEWEST_TO_TEST:
+        return False
+    places = list(evenly_spaced(list(fixes), MOST_TO_TEST))
+    tested = places[::3]
+    trial = update(parser, source, {at: fixes[at] for at in places if at not in tested}, 1.0)
+    gold = [fixes[at] for at in tested]
+    after, before = (
+        score_sentences(gold, _converted(each, source, tested), whole=True)
+        for each in (replace(parser, converter=trial), parser)
+    )
+    return after.f1 > before.f1 and compare(after, before).p_value < SIGNIFICANCE
+
+
+def _converted(parser: Any, source: Sequence[Sentence], places: Sequence[int]) -> Sequence[Any]:
+    if parser.writes_dependencies:
+        return ArcMethod(parser.converter.model).convert(parser, [source[at] for at in places], "Converting")
+    return Ensemble.of(parser).convert(_examples(parser, source, places))
+
+
+def _examples(parser: Parser, source: Sequence[Sentence], places: Sequence[int]) -> list[Example]:
+    ensemble = Ensemble.of(parser)
+    return [next(ensemble.examples([source[at]], *neighbours(source, at, at + 1))) for at in places]
+
+
+def _for_brackets(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any], strength: float) -> Any:
     drawn = random.Random(SEED).sample(range(len(source)), min(2 * REHEARSED + len(fixes), len(source)))
     others = [at for at in drawn if at not in fixes and 0 < len(source[at].words) <= LONGEST_REHEARSED]
     ensemble, scheme = Ensemble.of(parser), parser.converter.reader.network.batcher.scheme
     chosen = [*fixes, *others[:REHEARSED]]
-    examples = [next(ensemble.examples([source[at]], *neighbours(source, at, at + 1))) for at in chosen]
+    examples = _examples(parser, source, chosen)
     pairs = [
         example._replace(gold=_learnable(fixes.get(at, own), own, scheme))
         for at, example, own in zip(chosen, examples, ensemble.convert(examples), strict=True)
@@ -65,12 +106,14 @@ def _for_brackets(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any]
     def scored(batch: Sequence[Example]) -> Forest:
         return ensemble.forest(ensemble.leader.forest(batch))
 
-    return updated_converter(parser.converter, scored, pairs[: len(fixes)], pairs[len(fixes) :], SEED)
+    return updated_converter(
+        parser.converter, scored, pairs[: len(fixes)], pairs[len(fixes) :], SEED, strength
+    )
 
 
-def _for_arcs(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any]) -> Any:
+def _for_arcs(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any], strength: float) -> Any:
     model, labels = parser.converter.model, parser.network.batcher.scheme.arc_labels
-    converted, lessons = ArcMethod(model).convert(parser, [source[at] for at in fixes], "Converting"), []
+    converted, lessons = _converted(parser, source, list(fixes)), []
     for (at, fix), own in zip(fixes.items(), converted, strict=True):
         wanted = Analysis.of(fix, False)
         guess = Analysis.of(own, False).aligned(wanted.words)
@@ -78,7 +121,7 @@ def _for_arcs(parser: Any, source: Sequence[Sentence], fixes: dict[int, Any]) ->
         wanted = wanted._replace(labels=relations, tags=_known(wanted.tags, guess.tags, labels.tags))
         lessons.append((model.view(source[at], wanted.words), wanted))
     return replace(
-        parser.converter, model=replace(model, arcs=model.arcs.updated(lessons, labels, ARC_EPOCHS))
+        parser.converter, model=replace(model, arcs=model.arcs.updated(lessons, labels, ARC_EPOCHS, strength))
     )
 
 

@@ -55,6 +55,7 @@ def updated_converter(
     corrected: Sequence[Example],
     rehearsed: Sequence[Example],
     seed: int,
+    strength: float,
 ) -> Converter:
     """`converter` itself stays as it is.
 
@@ -62,6 +63,7 @@ def updated_converter(
         scored: Gives the sum of all its votes.
         corrected: Pairs, with only the labels and tags that it knows.
         rehearsed: Other sentences, with its own trees.
+        strength: Scales the learning rates.
     """
     lessons = [
         _lesson(converter, scored, [examples[number] for number in group], examples is corrected)
@@ -78,7 +80,7 @@ def updated_converter(
     columns = chain_columns(network.batcher.scheme).to(device)
     changes = torch.zeros(len(keys), columns.shape[1], device=device, requires_grad=True)
     of_network = torch.optim.Adam(network.parameters(), NETWORK_RATE, betas=(0.9, 0.98))
-    of_changes = torch.optim.Adagrad([changes], LINEAR_RATE, initial_accumulator_value=1.0)
+    of_changes = torch.optim.Adagrad([changes], strength * LINEAR_RATE, initial_accumulator_value=1.0)
 
     draw, noise = random.Random(seed), torch.Generator().manual_seed(seed)
     order = [at for _ in range(EPOCHS) for at in draw.sample(range(len(lessons)), len(lessons))]
@@ -88,7 +90,8 @@ def updated_converter(
             kept = (torch.rand(len(keys), generator=noise) >= DROPOUT).to(device) / (1 - DROPOUT)
             sums = embedding_bag(numbers, changes, offsets, mode="sum", per_sample_weights=kept[numbers])
             _loss(network, lessons[at], weights.network, sums @ columns.T).backward()
-            of_network.param_groups[0]["lr"] = NETWORK_RATE * min((step + 1) / 10, 1 - step / len(order))
+            share = min((step + 1) / 10, 1 - step / len(order))
+            of_network.param_groups[0]["lr"] = strength * share * NETWORK_RATE
             for optimizer in (of_network, of_changes):
                 optimizer.step()
                 optimizer.zero_grad()
