@@ -31,6 +31,7 @@ REHEARSED, LONGEST_REHEARSED = 100, 40  # Other sentences, on which the converte
 ARC_EPOCHS = 3
 GENTLE = 0.3  # Of the full learning rates
 FEWEST_TO_TEST, MOST_TO_TEST, SIGNIFICANCE = 9, 150, 0.05
+FEWEST_USES, MOST_KEPT = 10, 20  # Of a label that is nearly always changed; the second in percent
 
 
 def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]) -> Parser:
@@ -50,7 +51,7 @@ def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]
     update = _for_arcs if parser.writes_dependencies else _for_brackets
     is_systematic = _carries_over(parser, source, fixes, update)
     say(
-        "  A full update, since a trial on most of them improved the rest."
+        "  A full update, since they show a mistake that recurs."
         if is_systematic
         else "  A gentle update, since they show no mistake that clearly recurs."
     )
@@ -64,13 +65,16 @@ def updated(parser: Parser, corrected: Sequence[Any], source: Sequence[Sentence]
 def _carries_over(
     parser: Parser, source: Sequence[Sentence], fixes: dict[int, Any], update: Callable[..., Any]
 ) -> bool:
-    """Whether a full update from some corrections clearly improves the others.
+    """Whether they nearly always change some label, or a full update from some clearly improves the others.
 
     Where they only mend scattered slips, a full update learns those by heart and harms other trees.
     """
+    places = list(evenly_spaced(list(fixes), MOST_TO_TEST))
+    own = score_sentences([fixes[at] for at in places], _converted(parser, source, places), whole=True)
+    if any(each.predicted >= FEWEST_USES and each.precision <= MOST_KEPT for each in own.by_label.values()):
+        return True
     if len(fixes) < FEWEST_TO_TEST:
         return False
-    places = list(evenly_spaced(list(fixes), MOST_TO_TEST))
     tested = places[::3]
     trial = update(parser, source, {at: fixes[at] for at in places if at not in tested}, 1.0)
     gold = [fixes[at] for at in tested]
