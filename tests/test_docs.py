@@ -31,10 +31,16 @@ def test_the_settings_page_is_current(capsys):
 
 
 def test_links_lead_somewhere():
-    links = [
-        (page, link) for page in PAGES for link in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
-    ]
-    assert links and [link for page, link in links if not (page.parent / link).exists()] == []
+    def leads(page, name, section):
+        file = page.parent / name if name else page
+        if not section or not file.exists():
+            return file.exists()
+        headings = re.findall(r"^#+ (.*)", file.read_text(), re.M)
+        return section in {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    link = re.compile(r"\]\((?!https:)([^)#]*)#?([^)]*)\)")
+    links = [(page, *found) for page in PAGES for found in link.findall(page.read_text())]
+    assert links and [each for each in links if not leads(*each)] == []
 
 
 @pytest.fixture
@@ -90,7 +96,8 @@ def test_the_examples_run(example_files):
             if language == "python":
                 exec(block, names)
             for line in re.findall(r"^neuraltb (\w[^#\n]*)", block, re.M):
-                assert main(line.split()) == 0, line
+                # With so few source trees, `auto` would not choose the method that an update teaches.
+                assert main(line.split() + ["--method=learned"] * ("--update" in line)) == 0, line
                 ran += 1
     assert ran > 10 and names["sentence"].text == "Trees draw themselves."
 

@@ -41,7 +41,7 @@ MOST_WORDS = 150_000  # Of the target. The features of each word's candidates ta
 FEW_WORDS = 30_000  # A smaller target has time for two scorers, and gains from them.
 FOLDS = 3
 NOISE = 0.8  # In log odds
-ALONE, BESIDE_PARSER = Votes(scorer=0.5, parser=0.0), Votes(scorer=0.5, parser=0.1)
+ALONE, BESIDE_PARSER = Votes(scorer=0.65, parser=0.0), Votes(scorer=0.5, parser=0.1)
 # Trees that follow the source closely would teach the reverse model to copy. The parser's are further
 # from it, and show the target's own constructions.
 FOR_REVERSE = Votes(scorer=0.1, parser=1.0)

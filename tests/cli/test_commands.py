@@ -98,7 +98,7 @@ def test_skip_bad_lists_what_it_skipped(command, tmp_path):
         ("convert source.conllu --out old.mrg", "needs a trained model, or a target"),
         ("convert source.conllu --model model --target target.mrg --out old.mrg", "target is for training"),
         ("convert source.conllu --model nowhere --out old.mrg", "nowhere: not a NeuralTB model"),
-        ("convert source.conllu --target source.conllu --out old.mrg", "these are dependencies"),
+        ("convert source.conllu --target source.conllu --out old.mrg", "this name is for brackets"),
         ("convert source.conllu --target target.mrg --label-map bad.mrg --out old.mrg", "bad.mrg:1: "),
         ("convert source.conllu --target target.mrg --selector interpolated --out old.mrg", "--heads"),
         ("convert source.conllu --target target.mrg --out old.mrg/x", "is not a folder"),

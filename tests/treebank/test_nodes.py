@@ -1,5 +1,6 @@
 import pickle
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -50,8 +51,9 @@ def test_a_changed_tree_prints_as_it_now_is():
 
 def test_corrected_trees_lose_their_function_tags_on_request():
     tree = parsed(TRACED)
+    parser = SimpleNamespace(writes_dependencies=False)
     [fixed] = as_asked(
-        [Tree(tree.words, tree.tags, ())], [], None, [tree], ConversionSettings(function_tags=False)
+        [Tree(tree.words, tree.tags, ())], [], parser, [tree], ConversionSettings(function_tags=False)
     )
     assert str(fixed) == str(without_function_tags(tree)) == TRACED.replace("-SBJ", "").replace("-TMP", "")
 
