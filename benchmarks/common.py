@@ -59,10 +59,6 @@ def small_model(name: str, data: Path, work: Path, **more: Any) -> Path:
     return folder
 
 
-def small_converter(data: Path, work: Path) -> Path:
-    return small_model("converter", data, work, source=data / "craft/source", rounds=1)
-
-
 def f1(model: neuraltb.Parser, source: Path, gold: Path, **settings: Any) -> float:
     return neuraltb.evaluate(gold, neuraltb.convert(source, model=model, **settings)).f1
 

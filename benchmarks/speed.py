@@ -18,7 +18,8 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from common import MINILM, argument_parser, craft_stage, remembered, small_converter, small_model
+from common import MINILM, argument_parser, craft_stage, remembered, small_model
+from estimate import default_model
 
 import neuraltb
 from neuraltb.model.network.batch import batches_by_length
@@ -34,7 +35,7 @@ Row = tuple[str, dict[str, float], str]
 class Benchmark:
     def __init__(self, given: Namespace) -> None:
         self.given, self.craft, self.folder = given, given.data / "craft", given.work / "speed"
-        self.supar = self.folder / "supar"
+        self.supar = self.folder / f"supar-{given.supar_epochs}"
         self.supar.mkdir(parents=True, exist_ok=True)
         self.text, self.dev_text = self._text("eval"), self._text("target-dev")
 
@@ -74,7 +75,7 @@ class Benchmark:
     def training(self) -> Iterator[Row]:
         """Whole trainings of more and more epochs, until one is as good as SuPar on the development trees."""
         theirs = self.supar_training
-        goal = remembered(self.folder / "supar-dev.json", partial(self._on_dev, "supar", self.supar))["f1"]
+        goal = remembered(self.supar / "dev.json", partial(self._on_dev, "supar", self.supar))["f1"]
         yield f"training SuPar to its best epoch, {theirs['epoch']} (dev F1)", theirs | {"f1": goal}, ""
         for epochs in count(self.given.first_epochs):
             ours = remembered(self.folder / f"training-{epochs}.json", partial(self._our_training, epochs))
@@ -128,17 +129,16 @@ class Benchmark:
 
     @cached_property
     def converter(self) -> Path:
-        return small_converter(self.given.data, self.given.work)
+        return default_model("craft", self.given.data, self.given.work)
 
     @cached_property
     def supar_training(self) -> dict[str, float]:
         # It scores a test set after each epoch. One tree keeps that out of its time.
-        train, dev = (neuraltb.read(self.craft / name) for name in ("target", "target-dev"))
-        for name, trees in {"train": train, "dev": dev, "test": dev[:1]}.items():
+        target, dev = (neuraltb.read(self.craft / name) for name in ("target", "target-dev"))
+        for name, trees in {"train": target, "dev": dev, "test": dev[:1]}.items():
             neuraltb.Treebank(map(_as_supar_wants, trees)).write(self.supar / f"{name}.mrg")
-        return remembered(
-            self.folder / "supar-training.json", partial(self._call, "supar", "train", self.supar, MINILM)
-        )
+        train = partial(self._call, "supar", "train", self.supar, MINILM, self.given.supar_epochs)
+        return remembered(self.supar / "training.json", train)
 
     @cached_property
     def supar_parsing(self) -> dict[str, float]:
@@ -218,6 +218,7 @@ def main() -> None:
     parser.add_argument("--device", choices=["cpu", "cuda"], default="cpu")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--first-epochs", type=int, default=5, help="our shortest training (5)")
+    parser.add_argument("--supar-epochs", type=int, default=10, help="1 is enough to time its parsing (10)")
     given = parser.parse_args()
     hardware = choose_hardware(HardwareSettings(device=given.device))
     print(f"{_processor()}; {hardware}; threads: {given.threads}\n")

@@ -17,14 +17,15 @@ from supar.structs import ConstituencyCRF
 RECIPE = {
     **{"encoder": "bert", "feat": [], "n_bert_layers": 4, "mix_dropout": 0.0, "bert_pooling": "mean"},
     **{"encoder_dropout": 0.1, "n_span_mlp": 500, "n_label_mlp": 100, "mlp_dropout": 0.33, "mbr": True},
-    **{"lr": 2e-4, "lr_rate": 10, "warmup": 0.1, "clip": 5.0, "epochs": 10, "batch_size": 500},
+    **{"lr": 2e-4, "lr_rate": 10, "warmup": 0.1, "clip": 5.0, "batch_size": 500},
 }
 
 
-def train(folder: str, encoder: str) -> dict[str, float]:
+def train(folder: str, encoder: str, epochs: str) -> dict[str, float]:
     torch.manual_seed(1)
     files = {name: f"{folder}/{name}.mrg" for name in ("train", "dev", "test")}
     settings = RECIPE | files | {"path": f"{folder}/model", "bert": encoder, "build": True}
+    settings["epochs"] = int(epochs)
     start, cpu_start, saves = time.perf_counter(), time.process_time(), []
     parser = CRFConstituencyParser.build(checkpoint=False, **settings)
     sys.modules["transformers"].AdamW = torch.optim.AdamW  # Only now: building replaces that lazy module.
