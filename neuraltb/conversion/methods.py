@@ -58,7 +58,7 @@ class Conversion:
 
     def choose(self, parser: Parser) -> tuple[str, str]:
         """Say which method suits, and why."""
-        method, reason = self._choice(parser)
+        method, reason = self.choice(parser)
         say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
         if self.label_map and self.settings.method == "auto":
             say("A label map picks the informed method. To keep the learned one, give the file as --rules.")
@@ -108,7 +108,7 @@ class Conversion:
                 return selecting_decoder(parser, self.sentences, self.settings, self.heads)
         return Method(self.settings.function_tags)
 
-    def _choice(self, parser: Parser) -> tuple[str, str]:
+    def choice(self, parser: Parser) -> tuple[str, str]:
         if self.method == "learned" and not parser.reads_source:
             raise InputError("the learned method needs a model that was trained with --source or --paired")
         if self.method != "auto":

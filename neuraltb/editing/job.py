@@ -105,7 +105,7 @@ def bench_for(parser: Any, pairs: Pairs, target: Any = None) -> Bench:
         )
         raise InputError(cause, first.location)
     _check_scheme(pairs, scheme)
-    method, reason = prepare(pairs.sources, Options({}, CONVERT_PARTS), scheme)._choice(parser)
+    method, reason = prepare(pairs.sources, Options({}, CONVERT_PARTS), scheme).choice(parser)
     say(f"Edits are decoded by the {method} method: {reason}.")
     if scheme.has_dependencies:
         return ArcBench(parser, pairs, method == "learned")

@@ -49,7 +49,9 @@ class Finisher:
         """`twins` has the source's tree for each of the target's, or None. `source` has others."""
         draw, share = random.Random(seed), MOST_WORDS / sum(len(tree.words) for tree in target)
         lessons = [
-            lesson_of(tree, twin, _context(target[at - 1]) if at and draw.random() > CONTEXT_DROPOUT else [])
+            lesson_of(
+                tree, twin, context_of(target[at - 1]) if at and draw.random() > CONTEXT_DROPOUT else []
+            )
             for at, (tree, twin) in enumerate(zip(target, twins, strict=True))
             if draw.random() < share
         ]
@@ -67,7 +69,7 @@ class Finisher:
         for tree, given in pairs:
             if tree.words:
                 tree = self._finished(tree, given, context)
-                context = _context(tree)
+                context = context_of(tree)
             yield tree
 
     def _finished(self, tree: Tree, given: Sentence | Text, context: list[str]) -> Tree:
@@ -117,7 +119,8 @@ def _moved(
             yield inside[0], inside[-1] + 1, label, chance
 
 
-def _context(before: Tree) -> list[str]:
+def context_of(before: Tree) -> list[str]:
+    """The features that a tree gives to the one after it: its top label and its last words."""
     label = before.brackets[0].label if before.brackets else ""
     return [f"x {part}" for part in label.split("-")] + [f"xw {word.lower()}" for word in before.words[-2:]]
 

@@ -24,7 +24,7 @@ from neuraltb.treebank import Tree, sentence_key, without_indices
 from neuraltb.treebank.labels import functions
 from neuraltb.treebank.node import EMPTY, NOTE
 from neuraltb.whole.empties import Template
-from neuraltb.whole.finisher import Finisher, _context
+from neuraltb.whole.finisher import Finisher, context_of
 
 CHARTS_KEPT = 4
 SAMPLE_TREES = 2_000  # That tell what kind of trees these are, and which children go together
@@ -49,7 +49,7 @@ class BracketBench:
             self.inventory,
             finisher,
             evidence(words, self.pairs.sources[number]) if reads_source else None,
-            _context(before) if number else [],
+            context_of(before) if number else [],
         )
 
     def start(self, tree: Tree, decodes: bool) -> State:
