@@ -157,7 +157,7 @@ def converted(
 
 def as_asked(
     trees: Iterable[Tree],
-    inputs: Iterable[Sentence],
+    inputs: Sequence[Sentence],
     parser: Any,
     corrected: Sequence[Tree],
     settings: ConversionSettings,
@@ -166,6 +166,7 @@ def as_asked(
     """Make converted trees whole, as dependencies always are, and put the corrected ones in their places."""
     if settings.whole or parser.writes_dependencies:
         trees = parser.whole(trees, inputs)
-    trees = with_corrections(trees, corrected, settings.whole, first)
+    if corrected:
+        trees = with_corrections(trees, inputs, corrected, settings.whole, first)
     plain: Any = without_subtypes if parser.writes_dependencies else without_function_tags
     return trees if settings.function_tags else map(plain, trees)

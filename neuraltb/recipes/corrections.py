@@ -1,9 +1,10 @@
 """Trees that a person corrected: target trees for some of the source's own sentences."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, cast
+from unicodedata import normalize
 
 from neuraltb.console import say
 from neuraltb.errors import InputError
@@ -20,7 +21,7 @@ from neuraltb.treebank.universal import is_text, text_of
 
 
 class Corrections(Treebank[Any]):
-    """A whole tree may have other tokens than its source, so sentences are also matched by their letters."""
+    """Each tree is for the sentences with its words, and for those that `places_in` finds it to stand for."""
 
     @classmethod
     def of(cls, corrected: Sequence[Tree]) -> "Corrections":
@@ -29,49 +30,64 @@ class Corrections(Treebank[Any]):
 
     def __init__(self, corrected: Sequence[Tree]) -> None:
         super().__init__(corrected, name=corrected.name if isinstance(corrected, Treebank) else None)
-        self._numbers = defaultdict[Hashable, list[int]](list)
+        self._numbers = defaultdict[tuple[str, ...], set[int]](set)
         for number, tree in enumerate(corrected):
-            for key in _keys(tree):
-                self._numbers[key].append(number)
+            self._numbers[sentence_key(tree.words)].add(number)
 
-    def fitting(self, sentence: Sentence) -> list[int]:
-        """The numbers of the corrected trees that have its text, with those that have its very words last."""
-        keys = _keys(sentence) if self else ()
-        return [number for key in reversed(keys) for number in self._numbers.get(key, ())]
+    def for_sentence(self, source: Sentence, converted: Sentence, place: int) -> Tree | None:
+        """Of several, one that names this sentence, else one with its very words; and of those the last."""
+        key = sentence_key(converted.words)
+        numbers = {n for each in (key, sentence_key(source.words)) for n in self._numbers.get(each, ())}
 
-    def for_sentence(self, sentence: Sentence, place: int) -> Tree | None:
-        """Of several, the last that names this very sentence, and else the last of all."""
-        trees = [self[number] for number in self.fitting(sentence)]
-        own = [t for t in trees if reviewed_place(t) == place or (sentence.id and t.id == sentence.id)]
-        return (own or trees)[-1] if trees else None
+        def rank(number: int) -> tuple[bool, bool, int]:
+            return _names(self[number], source, place), sentence_key(self[number].words) == key, number
+
+        return self[max(numbers, key=rank)] if numbers else None
 
     def places_in(self, source: Sequence[Sentence]) -> list[int | None]:
-        """For each corrected tree, the number from 0 of a source sentence that has its text."""
+        """For each corrected tree, the number from 0 of the source sentence that it fits best.
+
+        A whole tree may split and spell its words otherwise, so any sentence with its letters may be that.
+        """
+        by_characters = defaultdict(list)
+        for number, tree in enumerate(self):
+            by_characters[_characters(tree.words)].append(number)
         places: list[int | None] = [None] * len(self)
+        fits: dict[int, tuple[int, ...]] = {}
         for place, sentence in enumerate(source if self else ()):
-            for number in self.fitting(sentence):
-                if places[number] is None or reviewed_place(self[number]) == place:
-                    places[number] = place
+            for number in by_characters.get(_characters(sentence.words), ()):
+                if (fit := _fit(self[number], sentence, place)) > fits.get(number, ()):
+                    fits[number], places[number] = fit, place
         # A contraction that is taken apart has other letters.
         left = {number: tree for number, tree in enumerate(self) if places[number] is None}
         for _, number, place in near_matches(dict(enumerate(source)), left) if left else ():
-            if places[number] is None and _differ_in_tokens_only(self[number], source[place]):
-                places[number] = place
-                self._numbers[sentence_key(source[place].words)].append(number)
+            fit = _fit(self[number], source[place], place)
+            if fit > fits.get(number, ()) and _differ_in_tokens_only(self[number], source[place]):
+                fits[number], places[number] = fit, place
+        for number, found in enumerate(places):
+            if found is not None:
+                self._numbers[sentence_key(source[found].words)].add(number)
         return places
 
 
 def read_corrections(options: Options, source: Sequence[Sentence]) -> Sequence[Tree]:
-    """For a model that is trained already. A config's may be those of another source, and are let pass."""
+    """For a model that is trained already. A config's may be those of another source, and are left out."""
     if (given := options[TrainingData].corrected) is None:
         return []
     corrected = Corrections(read_target(given, **options[ReadingSettings].keywords))
     if "corrected" not in options.locations:
         matched_places(corrected, source)
         return corrected
-    found = sum(place is not None for place in corrected.places_in(source))
-    say(f"Matched {found:,} of the config's {len(corrected):,} corrected trees with source sentences.")
-    return corrected
+    own = Corrections(
+        [
+            tree
+            for tree, place in zip(corrected, corrected.places_in(source), strict=True)
+            if place is not None and _mood_marks(tree) == _mood_marks(source[place])
+        ]
+    )
+    own.places_in(source)
+    say(f"Matched {len(own):,} of the config's {len(corrected):,} corrected trees with source sentences.")
+    return own
 
 
 def matched_places(corrected: Sequence[Tree], source: Sequence[Sentence]) -> list[int]:
@@ -98,15 +114,15 @@ def _with_text(tree: Sentence, fix: DependencyTree) -> tuple[str, ...]:
 
 
 def with_corrections(
-    trees: Iterable[Tree], corrected: Sequence[Tree], whole: bool, first: int = 0
+    trees: Iterable[Tree], sources: Iterable[Sentence], corrected: Sequence[Tree], whole: bool, first: int = 0
 ) -> Iterator[Tree]:
     """A person's tree takes the place of the model's, and is wholly trusted. If `whole`, so do its words.
 
     `first` is the place of the first tree in the source.
     """
     corrections = Corrections.of(corrected)
-    for place, tree in enumerate(trees, first):
-        fix: Any = corrections.for_sentence(tree, place)
+    for place, (tree, source) in enumerate(zip(trees, sources, strict=True), first):
+        fix: Any = corrections.for_sentence(source, tree, place)
         if isinstance(fix, DependencyTree):
             trusted = replace(fix, arc_confidences=(1.0,) * len(fix.words))
             tree = cast(
@@ -139,8 +155,23 @@ def _differ_in_tokens_only(tree: Sentence, source: Sentence) -> bool:
     return alignment.similarity >= LEAST_SHARED
 
 
-def _keys(sentence: Sentence) -> tuple[Hashable, ...]:
-    return sentence_key(sentence.words), _characters(sentence.words)
+def _names(tree: Sentence, source: Sentence, place: int) -> bool:
+    """Whether the note from `review`, or the id, says that the tree is of this very sentence."""
+    return reviewed_place(tree) == place or bool(source.id and tree.id == source.id)
+
+
+def _fit(tree: Sentence, source: Sentence, place: int) -> tuple[int, ...]:
+    """Greater for a sentence that the tree is likelier to be of."""
+    own, other = sentence_key(tree.words), sentence_key(source.words)
+    text, other_text = "".join(own), "".join(other)
+    shared = Counter(text) & Counter(other_text)
+    differing = len(text) + len(other_text) - 2 * shared.total()
+    return text == other_text, _names(tree, source, place), own == other, -differing
+
+
+def _mood_marks(sentence: Sentence) -> set[str]:
+    """No treebank respells these as other marks, so they tell two sentences with the same letters apart."""
+    return set(normalize("NFKC", "".join(sentence.words))) & {"?", "!"}
 
 
 def _characters(words: Sequence[str]) -> str:

@@ -41,6 +41,23 @@ def test_a_correction_may_take_a_contraction_apart(model):
         neuraltb.convert(source, model=model, corrected=[tree(str(fix).replace("grand", "grant"))])
 
 
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_correction_leaves_other_sentences_with_its_letters_alone(model, tmp_path, whole):
+    texts = ["Yes !", "yes .", "Yes .", "Yes .", "can not !", "cannot .", "Go « !", "Go « ?"]
+    source = [tree(f"(S {' '.join(f'(X {word})' for word in text.split())})") for text in texts]
+    fixes = ["(FIX (UH Yes) (. .))", "(FIX (MD can) (RB not) (. .))", "(FIX (VB Go) (`` ``) (. ?))"]
+
+    def corrected(sentences, **settings):
+        trees = neuraltb.convert(sentences, model=model, method="direct", whole=whole, **settings)
+        assert [each.words[-1] for each in trees] == [each.words[-1] for each in sentences]
+        return [at for at, each in enumerate(trees) if "FIX" in str(each)]
+
+    assert corrected(source, corrected=list(map(tree, fixes))) == [2, 3, 5, 7]
+    (tmp_path / "fix.mrg").write_text("\n".join(fixes))
+    (tmp_path / "config.yaml").write_text("corrected: fix.mrg\n")
+    assert corrected([source[0], source[5]], config=tmp_path / "config.yaml") == [1]
+
+
 def test_corrections_of_another_source_are_refused_unless_a_config_has_them(model, tmp_path):
     with pytest.raises(InputError, match="no source sentence has these words"):
         neuraltb.convert(SOURCE[:3], model=model, corrected=[tree("(S (X other) (X words))")])

@@ -53,7 +53,7 @@ def test_corrected_trees_lose_their_function_tags_on_request():
     tree = parsed(TRACED)
     parser = SimpleNamespace(writes_dependencies=False)
     [fixed] = as_asked(
-        [Tree(tree.words, tree.tags, ())], [], parser, [tree], ConversionSettings(function_tags=False)
+        [Tree(tree.words, tree.tags, ())], [tree], parser, [tree], ConversionSettings(function_tags=False)
     )
     assert str(fixed) == str(without_function_tags(tree)) == TRACED.replace("-SBJ", "").replace("-TMP", "")
 
