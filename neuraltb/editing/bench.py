@@ -64,7 +64,11 @@ class Bench(Protocol):
 
     def edited(self, number: int, state: State, command: Command) -> State: ...
 
-    def tree(self, state: State, like: Any) -> Sentence: ...
+    def tree(self, state: State, like: Any) -> Sentence:
+        """With all that `like` has beyond what can be edited, as far as that still holds."""
+
+    def dropped(self, tree: Any, like: Any) -> list[str]:
+        """What `tree` could not take over from `like`."""
 
     def view(self, number: int, state: State) -> dict[str, Any]:
         """What the page draws."""

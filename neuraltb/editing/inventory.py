@@ -23,6 +23,9 @@ class Inventory:
         roles: The functions that words have beside their tags.
         empties: Nodes with no words, as `silent.spelled` writes them.
         ties: For each empty element, where its index stands.
+        features: In dependencies, each as `Case=Nom`.
+        root_only: The relations that only a root has.
+        never_root: Those that no root has.
     """
 
     labels: Sequence[str]
@@ -30,6 +33,9 @@ class Inventory:
     roles: Sequence[str] = ()
     empties: Sequence[str] = ()
     ties: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    features: Sequence[str] = ()
+    root_only: Sequence[str] = ()
+    never_root: Sequence[str] = ()
     is_whole: bool = False
     has_function_tags: bool = True
     has_crossing_branches: bool = False
@@ -45,7 +51,7 @@ class Inventory:
 def check(name: str, known: Collection[str], what: str, force: bool, whole: str | None = None) -> None:
     whole = name if whole is None else whole
     if whole.split() != [whole] or visible(whole) != whole:
-        raise InputError(f"A {what} cannot be empty, nor hold a space or a control character.")
+        raise InputError(f"The {what} cannot be empty, nor hold a space or a control character.")
     if name not in known and not force:
         typed = name.upper()
         scores = {

@@ -22,11 +22,13 @@ class History:
     Attributes:
         at: The present one.
         saved: The one that is in the file, or else that needs no saving.
+        base: The `Accepted.fingerprint` of the file's tree that the edits began from.
     """
 
     states: list[State] = field(default_factory=list)
     at: int = 0
     saved: int | None = 0
+    base: str = ""
 
     @property
     def state(self) -> State:
@@ -97,7 +99,9 @@ class Progress:
                     digests[line["sentence"]] = line["words"]
                     before = self.histories.pop(line["sentence"], History()).states[: line["kept"]]
                     if "states" in line and line["at"] < len(states := before + line["states"]):
-                        self.histories[line["sentence"]] = History(states, line["at"], line["saved"])
+                        self.histories[line["sentence"]] = History(
+                            states, line["at"], line["saved"], line.get("base", "")
+                        )
             except (ValueError, KeyError, TypeError, AttributeError):
                 say(f"{where}: passed over an edit that was cut short.")
                 continue

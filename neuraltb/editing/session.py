@@ -12,6 +12,7 @@ from neuraltb.editing.accepted import Accepted, hidden_beside
 from neuraltb.editing.bench import Bench, Focus, State, search_keys
 from neuraltb.editing.cases import MOST_SEARCHED, Cases, likest
 from neuraltb.editing.commands import Command, command_of
+from neuraltb.editing.losses import listed
 from neuraltb.editing.pairs import Pairs, source_view
 from neuraltb.editing.progress import History, Progress
 from neuraltb.editing.queue import Queue
@@ -107,22 +108,28 @@ class Session:
     ) -> Json:
         """Save a tree, and name the next one that is not accepted."""
         history = self._current(number, revision)
-        if not force and (warnings := self.bench.warnings(history.state)):
+        self._drafts.pop(number, None)  # Its comments in the file may have changed since.
+        tree = self._tree(number)
+        if not force and (warnings := self._warnings(number, history, tree)):
             return {"warnings": warnings}
         following = self._next(number, shown, query)
-        tree, name = self._tree(number), self.pairs.sources[number].id
-        self.accepted.save(number, replace(tree, id=name) if name and not tree.id else tree)
+        notice = self.accepted.save(number, self.accepted.named(number, tree))
         # All of it is now the person's, so a later edit changes only what it names.
         states = [*history.states[: history.at], history.state | {"decodes": False}]
-        self._record(number, History(states, history.at, history.at), history.at)
-        return {"next": following, "counts": self._counts()}
+        saved = History(states, history.at, history.at, self.accepted.fingerprint(number))
+        self._record(number, saved, history.at)
+        return {"next": following, "counts": self._counts(), "notice": notice}
 
     def withdraw(self, number: int, revision: int) -> Json:
         """Take a tree out of the file. It stays here as an edited one."""
         history = self._current(number, revision)
+        if number not in self.accepted.trees:
+            raise InputError("This tree is not in the file.")
+        remains = self.bench.tree(self.bench.start(self._saved(number), False), self.pairs.trees[number])
+        # The journal comes first, so that a crash between the two loses nothing.
         self._record(number, replace(history, saved=None), len(history.states))
-        self.accepted.save(number, None)
-        return self._view(number)
+        notice = self.accepted.withdraw(number, self.accepted.named(number, remains))
+        return self._view(number) | {"notice": notice}
 
     def alternatives(
         self, number: int, revision: int, key: int | None, start: int, end: int, is_arc: bool = False
@@ -181,6 +188,16 @@ class Session:
         self._edit(number, revision, [*map(command_of, commands)])
         return {"number": number, "revision": self._revisions[number]}
 
+    def _warnings(self, number: int, history: History, tree: Sentence) -> list[str]:
+        warnings = self.bench.warnings(history.state)
+        if self.accepted.fingerprint(number) not in ("", history.base):
+            warnings.append(
+                "Another program has changed this tree in the file, and yours would replace that."
+            )
+        if lost := self.bench.dropped(tree, self._saved(number)):
+            warnings.append(f"Its file also has {listed(lost)}, which the edited tree would lose.")
+        return warnings
+
     def _focused(self, number: int, revision: int, focus: Focus) -> tuple[State, Focus]:
         state = self._current(number, revision).state
         if focus.key is None and not 0 <= focus.start < focus.end <= len(self._tree(number).words):
@@ -224,7 +241,8 @@ class Session:
             raise InputError(f"There is no sentence {number + 1:,}.")
         history = self.progress.histories.get(number) or self._untouched.get(number)
         if history is None:
-            history = History([self.bench.start(self._saved(number), number not in self.accepted.trees)])
+            state = self.bench.start(self._saved(number), number not in self.accepted.trees)
+            history = History([state], base=self.accepted.fingerprint(number))
             if primed:
                 self._untouched = {number: history}
         if primed:
@@ -234,7 +252,7 @@ class Session:
     def _push(self, number: int, history: History, state: State) -> None:
         kept = history.at + 1
         saved = history.saved if history.saved is not None and history.saved < kept else None
-        self._record(number, History([*history.states[:kept], state], kept, saved), kept)
+        self._record(number, History([*history.states[:kept], state], kept, saved, history.base), kept)
 
     def _record(self, number: int, history: History | None, kept: int = 0) -> None:
         self.progress.record(number, history, kept)
@@ -250,10 +268,10 @@ class Session:
         if history is None:
             return self._saved(number)
         if self._drafts.get(number, (None,))[0] != self._revisions[number]:
-            self._drafts[number] = (
-                self._revisions[number],
-                self.bench.tree(history.state, self._saved(number)),
-            )
+            tree = self.bench.tree(history.state, self._saved(number))
+            if tree.words != self._saved(number).words and tree.words == self.pairs.trees[number].words:
+                tree = self.bench.tree(history.state, self.pairs.trees[number])  # It was started again.
+            self._drafts[number] = self._revisions[number], tree
         return self._drafts[number][1]
 
     def _status(self, number: int) -> Status:
@@ -275,10 +293,10 @@ class Session:
             self.queue.order if shown == "all" else [n for n in self.queue.order if self._status(n) in wanted]
         )
         if not query.strip():
+            self._search = "", set()
             return numbers
-        if (
-            self._search[0] != query
-        ):  # A tree stays in the list while it is edited, even if it no longer fits.
+        # A tree stays in the list while it is edited, even if it no longer fits.
+        if self._search[0] != query:
             self._search = query, set(self.queue.found(query, self._tree))
         return [number for number in numbers if number in self._search[1]]
 

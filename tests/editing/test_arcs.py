@@ -50,6 +50,49 @@ def test_a_new_root_mends_the_old_one_and_set_arcs_make_no_cycle(session):
         tab.edit("function", key=2, label="nsubjj")
 
 
+def test_only_the_root_has_its_relation(session):
+    tab = Tab(session)
+    tab.edit("function", key=0, label="root")
+    assert tab.tree.heads[0] == 0 and tab.tree.relations.count("root") == 1
+    tab.edit("function", key=0, label="obj")
+    assert "is the root" in tab.ask("accept")["warnings"][0]
+
+
+def test_features_follow_a_new_tag_unless_they_are_set(session):
+    def tagger(view, tree):
+        return [(("Kind", tag),) for tag in tree.tags]
+
+    bench = session.bench
+    bench.method = replace(bench.method, model=replace(bench.method.model, tagger=tagger))
+    bench.inventory = replace(bench.inventory, features=["Case=Nom", "Number=Sing"])
+    tab = Tab(session)
+    tab.edit("relabel", key=0, label="VERB")
+    assert [each.features for each in tab.tree.tokens[:2]] == [(("Kind", "VERB"),), ()]
+    with pytest.raises(InputError, match="The nearest is Case=Nom"):
+        tab.edit("describe", key=0, column="FEATS", text="Case=Nomm")
+    tab.edit("describe", key=0, column="FEATS", text="Number=Sing Case=Nom")
+    tab.edit("relabel", key=0, label="NOUN")
+    assert tab.tree.rows()[0]["FEATS"] == "Case=Nom|Number=Sing"
+
+
+def test_another_programs_lemmas_and_tokens_are_taken_in(session, out, converted):
+    Tab(session).ask("accept")
+    first, second, *rest = converted[0].words
+    out.write_text(out.read_text().replace(f"1\t{first}\t_", f"1\t{first}\tnew"))
+    assert Tab(session).tree.tokens[0].lemma == "new"
+    words, heads = [first + second, *rest], [0] + [1] * len(rest)
+    joined = neuraltb.DependencyTree(words, ["NOUN"] * len(words), heads, ["root"] + ["obj"] * len(rest))
+    neuraltb.Treebank([joined]).write(out)
+    tab = Tab(session)
+    tab.ask("withdraw")
+    assert tab.tree == joined
+    tab.ask("accept")
+    tab = Tab(session)
+    tab.ask("reset")
+    tab.ask("accept")
+    assert list(neuraltb.read(out)) == [converted[0]]
+
+
 def test_set_arcs_never_change(session):
     draw = random.Random(1)
     for number in range(8):

@@ -110,6 +110,55 @@ def test_what_another_program_writes_is_kept(start, files, out):
     assert out.read_text() == damaged
 
 
+SPLIT = (
+    "( (S (NP-SBJ (NN hest$-hestur) (DT $inn-hinn)) (VP (VBD {}-hlaupa) (CODE {{COM:sic}}) "
+    "(NP (NN heim-heim)))) (ID saga,{}))\n\n"
+)
+
+
+def test_comments_and_layout_outlast_a_save(start, files, out):
+    trees = neuraltb.read(files / "converted.mrg")
+    theirs = "; Checked by Ann\n" + str(trees[1]).replace(" (VP", "\n (VP") + "\n; The end\n"
+    out.write_text(theirs)
+    session = start()
+    assert not Tab(session, 0).ask("accept")["notice"] and not Tab(session, 1).ask("accept")["notice"]
+    text = out.read_text()
+    assert "".join(text.split()).endswith("".join(theirs.split())) and text.count("\n") > 6
+
+
+def test_split_words_outlast_an_edit_or_their_loss_is_named(start, tmp_path, out):
+    (given := tmp_path / "given.psd").write_text(SPLIT.format("hljóp", 1) + SPLIT.format("hleypur", 2))
+    tab = Tab(start(given, given))
+    tab.edit("decode", is_on=False)
+    tab.edit("remove", key=tab.key("NP"))
+    tab.ask("accept")
+    assert out.read_text() == SPLIT.format("hljóp", 1).replace("(NP (NN heim-heim))", "(NN heim-heim)")
+    tab = Tab(tab.session)
+    tab.edit("relabel", key=tab.key("NN", 0), label="NNS")
+    [warning] = tab.ask("accept")["warnings"]
+    assert "“$inn-hinn”" in warning and "$inn" in out.read_text()
+    tab.ask("accept", force=True)
+    assert "(NNS hestinn-hestur)" in out.read_text()
+
+
+def test_a_file_that_loses_anything_else_is_kept_in_a_copy(start, out):
+    out.write_text(theirs := f"# sent_id = first\n{GARDEN}\n# sent_id = again\n{GARDEN}\n")
+    tab = on(start, GARDEN)
+    assert "“first”" in tab.ask("accept")["notice"]
+    assert [each.read_text() for each in out.parent.glob(".fixed.*.copy")] == [theirs]
+    assert "“again”" in Tab(tab.session).ask("withdraw")["notice"]
+
+
+def test_edits_do_not_replace_a_newer_tree_in_silence(start, out):
+    tab = on(start, GARDEN)
+    tab.edit("remove", key=tab.key("PP-LOC"))
+    out.write_text(theirs := GARDEN.replace("PP-LOC", "PP"))
+    tab = on(start, GARDEN)
+    assert "Another program" in tab.ask("accept")["warnings"][0] and out.read_text() == theirs
+    tab.ask("accept", force=True)
+    assert "warnings" not in Tab(tab.session).ask("accept") and "PP" not in out.read_text()
+
+
 def test_a_tree_that_could_not_be_written_is_not_called_accepted(start, out, monkeypatch):
     tab = on(start, GARDEN)
     tab.edit("remove", key=tab.key("PP-LOC"))

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from neuraltb.arcs.forest import ArcForest
+from neuraltb.arcs.analysis import FINE_TAG
+from neuraltb.arcs.converter import analysis_of, spell_features
+from neuraltb.arcs.forest import ArcForest, Arcs
 from neuraltb.arcs.scorer import log_softmax
 from neuraltb.conversion.arc_models import ArcMethod, informed_model
 from neuraltb.editing import commands
 from neuraltb.editing.arcs import likeness
-from neuraltb.editing.arcs.sheet import ArcSheet
+from neuraltb.editing.arcs.sheet import COLUMNS, ArcSheet
 from neuraltb.editing.bench import Alternative, Focus, Pattern, Precedent, Snippet, State, likeliest
-from neuraltb.editing.inventory import Inventory
+from neuraltb.editing.inventory import Inventory, quoted
 from neuraltb.editing.pairs import Pairs
 from neuraltb.model.dependency_parser import DependencyParser
 from neuraltb.model.example import Example
@@ -24,6 +26,7 @@ from neuraltb.treebank.dependency import find_fault
 FORESTS_KEPT = 4
 RULED_OUT = -1e4  # In log odds
 CANDIDATES = 30
+_ON_THE_PAGE = ("ID", "FORM", "UPOS", "HEAD", "DEPREL", *COLUMNS)
 
 
 class ArcBench:
@@ -31,7 +34,17 @@ class ArcBench:
         self.parser, self.pairs = parser, pairs
         model = parser.converter.model if is_learned else informed_model(parser, pairs.sources)
         self.method, labels = ArcMethod(model), parser.network.batcher.scheme.arc_labels
-        self.inventory = Inventory(sorted(labels.relations), sorted(labels.tags))
+        tagger = model.tagger or (parser.finisher and parser.finisher.tagger)
+        values, rules = tagger.values if tagger else {}, labels.conventions
+        self.inventory = Inventory(
+            sorted(labels.relations),
+            sorted(labels.tags),
+            features=[
+                f"{name}={each}" for name in values if name != FINE_TAG for each in values[name] if each
+            ],
+            root_only=sorted({*rules.root} - {*rules.inner}),
+            never_root=sorted({*rules.inner} - {*rules.root}),
+        )
         self._forest = lru_cache(FORESTS_KEPT)(lambda number: self._forests(number, number + 1)[0])
 
     def _forests(self, start: int, stop: int) -> list[ArcForest]:
@@ -61,10 +74,28 @@ class ArcBench:
 
     def edited(self, number: int, state: State, command: commands.Command) -> State:
         sheet = ArcSheet.load(self.primed(number, state))
-        before = sheet.heads
+        before, tags = sheet.heads, [word.tag for word in sheet.words]
         sheet.apply(command, self.inventory)
         moved = {at for at, head in enumerate(sheet.heads) if head != before[at]}
-        return self._decoded(number, sheet, moved).dump()
+        self._decoded(number, sheet, moved)
+        if sheet.decodes:
+            self._renew_features(number, sheet, {at for at, w in enumerate(sheet.words) if w.tag != tags[at]})
+        return sheet.dump()
+
+    def _renew_features(self, number: int, sheet: ArcSheet, retagged: set[int]) -> None:
+        """Give each retagged word features that suit its tag, unless the person has set them."""
+        words, model = sheet.words, self.method.model
+        stale = [at for at in retagged if "FEATS" in words[at].cells and "FEATS" not in words[at].set]
+        if not stale or not self.inventory.features:
+            return
+        relations, tags = tuple(word.relation for word in words), tuple(word.tag for word in words)
+        tree = analysis_of(sheet.forms, Arcs(sheet.heads, relations, tags, (), True))
+        if model.tagger:
+            features = model.tagger(model.view(self.pairs.sources[number], sheet.forms), tree)
+        else:
+            features = self.parser.finisher.tagged(tree).features
+        for at in stale:
+            words[at].cells["FEATS"] = spell_features(features[at])
 
     def _decoded(self, number: int, sheet: ArcSheet, moved: set[int] | None = None) -> ArcSheet:
         """Take over what the model now does differently, and its choices for the words that have `moved`."""
@@ -108,6 +139,13 @@ class ArcBench:
     def tree(self, state: State, like: DependencyTree) -> DependencyTree:
         return ArcSheet.load(state).tree(like)
 
+    def dropped(self, tree: DependencyTree, like: DependencyTree) -> list[str]:
+        if tree.words == like.words:
+            return []
+        cells = (row.get(name, "_") for row in like.rows() for name in row if name not in _ON_THE_PAGE)
+        tokens = (row["FORM"] for row in like.rows() if not row["ID"].isdigit())
+        return [*tokens, *dict.fromkeys(cell for cell in cells if cell != "_")]
+
     def view(self, number: int, state: State) -> dict[str, Any]:
         """As for brackets, the words hang from one top node. A word's key is its place."""
         sheet = ArcSheet.load(state)
@@ -142,7 +180,12 @@ class ArcBench:
         return {"words": sheet.forms, "nodes": [top, *nodes], "missing": [], "arcs": True}
 
     def warnings(self, state: State) -> list[str]:
-        return []
+        return [
+            f"{quoted([word.form])} {'has a head' if word.head else 'is the root'}, "
+            f"so the target would not give it the relation {word.relation}."
+            for word in ArcSheet.load(state).words
+            if word.relation in (self.inventory.root_only if word.head else self.inventory.never_root)
+        ]
 
     def alternatives(self, number: int, state: State, focus: Focus) -> list[Alternative]:
         """Given all else that the person has set."""

@@ -22,7 +22,7 @@ class Word:
     Attributes:
         head: Counted from 1, with 0 for the root.
         cells: Its other `COLUMNS`.
-        set: Which of `head`, `relation` and `tag` the person has set.
+        set: Which of `head`, `relation`, `tag` and the `COLUMNS` the person has set.
         guess: The head, relation and tag that the model last proposed. Only a new guess changes the word.
     """
 
@@ -68,7 +68,9 @@ class ArcSheet:
         return tuple(word.head for word in self.words)
 
     def tree(self, like: DependencyTree) -> DependencyTree:
-        """With the comments, the multiword tokens and the other columns of `like`."""
+        """With the comments of `like`, and if it has these words, its multiword tokens and other columns."""
+        if like.words != self.forms:
+            like = _over_words(like, self.forms)
         rows = like.rows()
         for word, row in zip(self.words, (row for row in rows if row["ID"].isdigit()), strict=True):
             if "DEPS" in row:  # An enhanced arc that only repeats the basic one follows it.
@@ -100,6 +102,8 @@ class ArcSheet:
                 if command.label is not None:
                     check(command.label, inventory.labels, "relation", command.force)
                 self._attach(command.key, command.head, command.label)
+            case commands.SetFunction() if command.label in inventory.root_only and not command.force:
+                self._attach(command.key, None, command.label)
             case commands.SetFunction():
                 check(command.label, inventory.labels, "relation", command.force)
                 self.word(command.key).relation = command.label
@@ -109,9 +113,8 @@ class ArcSheet:
                 self.word(command.key).tag = command.label
                 self.word(command.key).mark("tag")
             case commands.Describe() if command.column in self.word(command.key).cells:
-                cell = " ".join(command.text.split()) or "_"
-                check(cell.replace(" ", "_") if command.column == "LEMMA" else cell, (), "value", force=True)
-                self.word(command.key).cells[command.column] = cell
+                self.word(command.key).cells[command.column] = _cell(command, inventory)
+                self.word(command.key).mark(command.column)
             case commands.Confirm():
                 names = ("head", "relation") if command.is_arc else ("tag",)
                 self.word(command.key).mark(*names, is_set=command.is_set)
@@ -147,6 +150,37 @@ class ArcSheet:
             word.mark("relation", is_set=False)
         word.head, word.relation = head, label or word.relation
         word.mark("head", *["relation"] * bool(label))
+
+
+def _cell(command: commands.Describe, inventory: Inventory) -> str:
+    """Features may have spaces between them, and may come in any order."""
+    if command.column != "FEATS":
+        cell = " ".join(command.text.split()) or "_"
+        check(cell.replace(" ", "_") if command.column == "LEMMA" else cell, (), "value", force=True)
+        return cell
+    features = [each for each in dict.fromkeys(command.text.replace("|", " ").split()) if each != "_"]
+    for each in features:
+        check(each, inventory.features, "feature", command.force or not inventory.features)
+    names = [each.partition("=")[0] for each in features if "=" in each]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(f"A word has {twice} only once. Put a comma between several values.")
+    if len(names) == len(features):
+        features.sort(key=lambda each: each.partition("=")[0].lower())
+    return "|".join(features) or "_"
+
+
+def _over_words(like: DependencyTree, words: tuple[str, ...]) -> DependencyTree:
+    """Its rows are for other words, so only its comments stay."""
+    blank, comments = ("_",) * len(words), (line for line in like.lines if is_comment(line, like.columns))
+    return replace(
+        like,
+        words=words,
+        tags=blank,
+        heads=(0,) * len(words),
+        relations=blank,
+        fine_tags=(),
+        lines=tuple(comments),
+    )
 
 
 def _head_of(arc: str) -> tuple[int, ...]:

@@ -14,6 +14,7 @@ from neuraltb.editing.brackets.decoding import Chart
 from neuraltb.editing.brackets.families import Families
 from neuraltb.editing.brackets.finishing import Finishing
 from neuraltb.editing.brackets.sheet import Sheet
+from neuraltb.editing.brackets.spelling import as_written, dropped
 from neuraltb.editing.inventory import Inventory, commonest_first
 from neuraltb.editing.pairs import Pairs, evidence, retokenised
 from neuraltb.editing.scoring import Scorer
@@ -85,7 +86,10 @@ class BracketBench:
         return self._primed(number, sheet).dump()
 
     def tree(self, state: State, like: Tree) -> Tree:
-        return Sheet.load(state).tree(like)
+        return as_written(Sheet.load(state).tree(like), like)
+
+    def dropped(self, tree: Tree, like: Tree) -> list[str]:
+        return dropped(tree, like)
 
     def view(self, number: int, state: State) -> dict[str, Any]:
         sheet = Sheet.load(state)

@@ -246,7 +246,10 @@ def _untie(sheet: Sheet, part: Part, keeps_followers: bool) -> None:
 
 
 def _retokenise(sheet: Sheet, start: int, end: int, words: list[str]) -> None:
-    """A new word takes the tag of the old one at its place. A phrase that is left with no word goes."""
+    """A new word takes the tag of the old one at its place, and if it is only respelled, its lemma too.
+
+    A phrase that is left with no word goes.
+    """
     old, shift = sheet.leaves(), len(words) - (end - start)
     if not 0 < len(old) + shift <= MAX_WORDS:
         raise InputError(f"A sentence has from 1 to {MAX_WORDS:,} words.")
@@ -259,8 +262,10 @@ def _retokenise(sheet: Sheet, start: int, end: int, words: list[str]) -> None:
     new = []
     for at, word in enumerate(words, start):
         like = old[min(at, end - 1)]
-        is_same = at < end and like.form == word
-        new.append(like if is_same else sheet.new(Entry(WORD, like.label, word, role=like.entry.role), 0, 0))
+        entry = (
+            Entry(WORD, like.label, word, role=like.entry.role) if shift else like.entry._replace(form=word)
+        )
+        new.append(like if at < end and like.form == word else sheet.new(entry, 0, 0))
     phrases = sheet.phrases()
     for part in sheet.top.walk():
         part.start, part.end = moved(part.start), moved(part.end)

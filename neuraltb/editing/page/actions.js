@@ -95,6 +95,9 @@ function mending(before, view, command) {
       page.mended.add(`${node.key}arc`);
       changes.push(`“${excerpt(node.span)}” is ${node.role}${node.arc.head === null ? "" : ` of “${excerpt([node.arc.head, node.arc.head + 1])}”`}`);
     }
+    if (node.cells && command.op !== "describe" && old.cells.FEATS !== node.cells.FEATS) {
+      changes.unshift(`“${excerpt(node.span)}” has ${node.cells.FEATS === "_" ? "no features" : spaced(node.cells.FEATS)}`);
+    }
     if (node.set || (old && bare(old) === bare(node) && sameSpan(old.span, node.span))) continue;
     page.mended.add(`${node.key}`);
     if (isOutermost(node, after)) changes.push(!old ? `new ${named(node)}` : bare(old) === bare(node) ? `moved ${named(node)}` : `${old.text} → ${named(node)}`);
@@ -107,7 +110,7 @@ const change = (name, request, message) => onThisTree(async () => {
   const view = await ask(name, { ...thisTree(), ...request });
   page.mended = new Set();
   show(view);
-  tell(message);
+  tell(`${message} ${view.notice ?? ""}`, view.notice ? "error" : "");
   await listQueue();
 });
 
@@ -117,7 +120,8 @@ function accept(force = false) {
     if (answer.warnings) return tell(`Not saved. ${answer.warnings.join(" ")}`, "error", { label: "Accept it anyway", key: "!", run: () => accept(true) });
     await load(answer.next ?? number);
     const saved = `Saved sentence ${number + 1} in ${page.overview.file}.`;
-    if (answer.next === null) tell(`${saved} No tree in this list is left to check.`, "saved");
+    if (answer.notice) tell(`${saved} ${answer.notice}`, "error");
+    else if (answer.next === null) tell(`${saved} No tree in this list is left to check.`, "saved");
     else tell(saved, "saved", { label: "Go back to it", run: () => open(number) });
   });
 }
@@ -158,8 +162,8 @@ function setFunction() {
 }
 
 function describe(name, column) {
-  const node = selectedNode();
-  askFor(`${name} of “${excerpt(node.span)}”`, node.cells[column], [], null, (text) => edit({ op: "describe", key: node.key, column, text }));
+  const node = selectedNode(), cell = node.cells[column];
+  askFor(`${name} of “${excerpt(node.span)}”`, column === "FEATS" ? spaced(cell) : cell, [], null, (text) => edit({ op: "describe", key: node.key, column, text }));
 }
 
 function silentRoot(node) {

@@ -41,7 +41,7 @@ function advise() {
   const asked = ++advice.asked, node = selectedNode(), span = selectedSpan();
   advice.alternatives = [];
   listDoubts();
-  $("cells").replaceChildren(...Object.values(node?.cells ?? {}).filter((cell) => cell !== "_").flatMap((cell) => [isolated(cell.replaceAll("|", " ")), element("br")]));
+  $("cells").replaceChildren(...Object.values(node?.cells ?? {}).filter((cell) => cell !== "_").flatMap((cell) => [isolated(spaced(cell)), element("br")]));
   if (!span) {
     $("selected").textContent = "Alternatives";
     $("alternatives").replaceChildren(note(hasArcs() ? "Click a word or a tag." : "Click a label, or drag over some words."));

@@ -23,6 +23,7 @@ const sameSpan = (one, other) => one[0] === other[0] && one[1] === other[1];
 const isSilent = (node) => node.span[0] === node.span[1];
 const isBracket = (node) => node?.kind === "phrase" && !isSilent(node);
 const isDoubtful = (node) => !node.set && node.chance !== null && node.chance < DOUBTFUL;
+const spaced = (features) => features.replaceAll("|", " ");
 const hasArcs = () => Boolean(page.view?.arcs);
 const selectedNode = () => page.nodes.get(page.selection?.key);
 const selectedSpan = () => selectedNode()?.span ?? page.selection?.span;
@@ -48,7 +49,7 @@ function excerpt([start, end]) {
 
 const named = (node) => (isSilent(node) ? node.text : `${node.text} “${excerpt(node.span)}”`);
 
-// With `offer`, a button follows the text, and Enter presses it.
+// With `offer`, a button follows the text. If it has a key, `!` presses it.
 function tell(text, kind = "", offer = null) {
   $("message").className = kind;
   $("message").replaceChildren(element("span", {}, text));

@@ -8,6 +8,7 @@ function openMenu(question, value, choices, take) {
   $("asked").textContent = question;
   $("typed").value = value;
   $("menu").hidden = false;
+  $("menu").classList.toggle("wide", !choices.length);
   listChoices();
   const beside = $("canvas").querySelector(".band.passing") ?? $("pane");
   const { top } = beside.getBoundingClientRect(), canvas = $("canvas").getBoundingClientRect();
@@ -37,7 +38,7 @@ function listChoices() {
   const typed = $("typed").value.trim(), wanted = menu.isFresh ? "" : typed.toUpperCase();
   const rank = ({ text }) => (!wanted ? 0 : text === typed ? 0 : text.toUpperCase() === wanted ? 1 : text.toUpperCase().startsWith(wanted) ? 2 : 3);
   menu.listed = menu.choices.filter(({ text }) => text.toUpperCase().includes(wanted)).sort((a, b) => rank(a) - rank(b)).slice(0, 60);
-  if (wanted && !menu.listed.some(({ text }) => text === typed)) menu.listed.push({ text: typed, isNew: true });
+  if (wanted && menu.choices.length && !menu.listed.some(({ text }) => text === typed)) menu.listed.push({ text: typed, isNew: true });
   $("choices").replaceChildren(...menu.listed.map((choice) => element(
     "div",
     { role: "option", onmousedown: (event) => (event.preventDefault(), takeChoice(choice.text)) },
