@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files.code_pages import NAMES, plausible_encodings
+from neuraltb.files.notices import notify
 
 _MARKS = {  # The mark of UTF-32 starts with that of UTF-16, so it comes first.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,11 +32,14 @@ def looks_binary(start: bytes, encoding: str | None) -> bool:
 def decode(data: bytes | bytearray, name: str, encoding: str | None) -> str:
     """Decode a whole file, or say where and why it cannot be done."""
     if evident := _self_evident(data[:_SAMPLE_BYTES]):
-        return _decode_as(data, name, evident)
+        return _decode_as(data, name, evident, remedy="the file starts in that encoding, so mend the rest")
     try:
         text = data.decode("utf-8")
     except UnicodeDecodeError as error:
-        return _decode_as(data, name, encoding or _declared(data) or _guess(data, name, error.start))
+        if not encoding and (declared := _declared(data, name)):
+            remedy = "mend the file, or the encoding in its first line, or give --encoding"
+            return _decode_as(data, name, declared, remedy=remedy)
+        return _decode_as(data, name, encoding or _guess(data, name, error.start))
     if encoding and "\0" not in text and re.match(r"utf.?(16|32)", encoding, re.IGNORECASE):
         return text  # In those encodings every space would have a zero byte.
     if encoding:
@@ -45,7 +48,7 @@ def decode(data: bytes | bytearray, name: str, encoding: str | None) -> str:
             return as_told
         # One option serves all the inputs of a job, and other encodings do not form UTF-8 by chance.
         if as_told != text:
-            say(f"{name}: read as UTF-8, which it is, and not as {encoding}")
+            notify(name, f"plainly UTF-8, and so not read as {encoding}")
     return text
 
 
@@ -60,18 +63,31 @@ def _self_evident(sample: bytes | bytearray) -> str | None:
     return None
 
 
-def _declared(data: bytes | bytearray) -> str | None:
+def _declared(data: bytes | bytearray, name: str) -> str | None:
     """The encoding that an XML file names in its first line."""
     found = re.match(rb"""\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w.:-]+)""", data)
-    return found[1].decode() if found else None
+    if not found:
+        return None
+    try:
+        "".encode(declared := found[1].decode())
+    except (LookupError, ValueError):
+        cause = f"the file declares the unknown encoding {declared}: name the right one with --encoding"
+        raise InputError(cause, Location(name, 1)) from None
+    return declared
 
 
-def _decode_as(data: bytes | bytearray, name: str, encoding: str, errors: str = "strict") -> str:
+def _decode_as(
+    data: bytes | bytearray,
+    name: str,
+    encoding: str,
+    errors: str = "strict",
+    remedy: str = "mend the file, or change --encoding",
+) -> str:
     try:
         return data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        cause = f"the byte 0x{data[error.start]:02X} is not {encoding}: mend the file, or change --encoding"
+        cause = f"the byte 0x{data[error.start]:02X} is not {encoding}: {remedy}"
         raise InputError(cause, Location(name, line)) from None
     except (LookupError, ValueError):
         raise InputError(f"--encoding {encoding} is not a known encoding of text", Location(name)) from None
@@ -81,7 +97,7 @@ def _guess(data: bytes | bytearray, name: str, first_bad: int) -> str:
     """Choose the one legacy encoding that makes sense of the file. With none or several, refuse."""
     encodings = plausible_encodings(data)
     if len(encodings) == 1:
-        say(f"{name}: read as {NAMES[encodings[0]]}; if that is wrong, give --encoding")
+        notify(name, f"read as {NAMES[encodings[0]]}; if that is wrong, give --encoding")
         return encodings[0]
     if encodings:
         start = max(data.rfind(b" ", 0, first_bad) + 1, first_bad - 12, 0)

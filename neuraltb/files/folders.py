@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from neuraltb.console import say
 from neuraltb.errors import InputError, Location
+from neuraltb.files.notices import pass_over
 from neuraltb.files.paths import expanded
 
 _LEFT_BY_TOOLS = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
@@ -35,6 +35,6 @@ def _is_wanted(path: Path, quiet: bool) -> bool:
         return False
     if path.name.endswith(_BACKUP_ENDINGS):
         if not quiet:
-            say(f"{path}: passed over, as it is a backup")
+            pass_over(path, "a backup", "backups")
         return False
     return True

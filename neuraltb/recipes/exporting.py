@@ -1,7 +1,7 @@
 """The job of `export`: write a treebank in another format, and say what that format could not hold."""
 
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -50,9 +50,8 @@ def export_treebank(
     else:
         Treebank(written[0][1]).write(out, to, comments)
     if lost:
-        counts = ", ".join(f"{kind} ({count:,})" for kind, count in lost.items())
-        hint = " --comments keeps ids and comments." if _comments_would_help(lost, to, comments) else ""
-        say(f"The format {to} dropped, from so many sentences: {counts}.{hint}")
+        total = sum(len(given) for _, given in files)
+        say(f"Writing {to} dropped {_described(lost, total)}.{_hint(lost, to, comments)}")
 
 
 def _as_tree(sentence: Sentence, name: str) -> Tree:
@@ -72,8 +71,22 @@ def _as_universal(sentences: Sequence[Sentence]) -> list[Sentence]:
     ]
 
 
-def _comments_would_help(lost: Counter[str], to: str, comments: bool) -> bool:
+def _described(lost: Counter[str], total: int) -> str:
+    """Such as `the ids and lemmas of all 120 sentences; the crossing branches of 2`."""
+    by_count = defaultdict(list)
+    for kind, count in lost.most_common():
+        by_count[count].append(kind)
+    (most, commonest), *others = by_count.items()
+    share = f"all {total:,} sentences" if most == total else f"{most:,} of {total:,} sentences"
+    first = f"the {_listed(commonest)} of {share if total > 1 else 'the sentence'}"
+    return "; ".join([first, *(f"the {_listed(kinds)} of {count:,}" for count, kinds in others)])
+
+
+def _hint(lost: Counter[str], to: str, comments: bool) -> str:
     format = format_to_write(to, [])
-    return (
-        not comments and format is not None and any(name in lost for name in format.keeps_in_comments.names)
-    )
+    saved = [name for name in format.keeps_in_comments.names if name in lost] if format else []
+    return f" To keep the {_listed(saved)}, give --comments." if saved and not comments else ""
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

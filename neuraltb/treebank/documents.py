@@ -9,6 +9,8 @@ from typing import NamedTuple
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import BinaryFileError, PathName, display_name, files_in, read_text
+from neuraltb.files.notices import notify, pass_over, summarised
+from neuraltb.files.paths import uncompressed
 from neuraltb.treebank.choice import TEXT, FormatChoice
 from neuraltb.treebank.formats import comments
 from neuraltb.treebank.formats.format import Format, Found, Remark
@@ -29,7 +31,7 @@ _NOT_A_TREEBANK = (
     "this is not a treebank: it has no bracketed trees, CoNLL rows, CCG derivations or XML that we know. "
     "If it is one, name its format with --format"
 )
-_ID_LINE = re.compile(r"^#\s*sent_id\b.*\n", re.MULTILINE)
+_ID_OR_TEXT = re.compile(r"^#\s*(?:sent_id\b|text\s*=).*\n", re.MULTILINE)
 
 
 class Document(NamedTuple):
@@ -60,7 +62,7 @@ class Document(NamedTuple):
                 error = InputError("the sentence has no heads: its HEAD column is blank", found.item.location)
                 found = found._replace(item=error)
             if isinstance(found.item, InputError | Text):
-                between = _ID_LINE.sub("", between)  # It is not the id of the next sentence.
+                between = _ID_OR_TEXT.sub("", between)  # They are not those of the next sentence.
             gap += between
             if isinstance(found.item, InputError):
                 yield found.item
@@ -79,19 +81,17 @@ class Document(NamedTuple):
         sentence = found.item
         assert self.format and not isinstance(sentence, InputError)
         if not isinstance(sentence, Text):
-            identity, multiline = (
-                (sentence.id, sentence.comments),
-                self.text.find("\n", found.start, found.end) >= 0,
-            )
+            identity = sentence.id, sentence.comments
+            multiline = self.text.find("\n", found.start, found.end) >= 0
             margins = Margins(
                 self.format.name, number, before, after, is_last, identity, multiline, found.spacing
             )
-            object.__setattr__(
-                sentence, "margins", margins
-            )  # No one has seen it yet, and a copy would be slow.
+            # No one has seen the sentence yet, and a copy would be slow.
+            object.__setattr__(sentence, "margins", margins)
         return sentence
 
 
+@summarised()
 def documents_at(
     path: str | os.PathLike[str],
     encoding: str | None,
@@ -111,6 +111,9 @@ def documents_at(
     if os.fspath(path) == "-" or not os.path.isdir(os.path.expanduser(path)):  # noqa: PTH111, PTH112 (never raise)
         document = _chosen(_load(path, encoding, text_too, bool(choice.name_for(path))), choice, path)
         if document.format is None and not text_too and not _is_empty(document):
+            if choice.name_for(path) == TEXT:
+                cause = "a treebank is needed here, and --format text would read only words"
+                raise InputError(cause, Location(document.name))
             raise _not_a_treebank(document.name, document.text)
         return [] if _is_empty(document) else [document]
     documents = list(_folder(path, encoding, skip_bad, bool(choice.name_for(path))))
@@ -122,12 +125,12 @@ def documents_at(
     treebanks = [document for document in filled if document.format]
     empty = [document for document in documents if _is_empty(document)]
     for document in [] if any_kind else empty:
-        say(f"{document.name}: passed over, as it is empty")
+        pass_over(document.name, "empty")
     if text_too and not treebanks:
         return filled
     for document in filled:
         if document.format is None:
-            say(f"{document.name}: passed over, as it is not a treebank")
+            pass_over(document.name, "not a treebank", "not treebanks")
     kinds = {each.format.has_dependencies: each.name for each in treebanks if each.format}
     if len(kinds) > 1 and not any_kind:
         cause = f"the folder mixes brackets ({kinds[False]}) with dependencies ({kinds[True]}): give one kind"
@@ -135,6 +138,7 @@ def documents_at(
     return treebanks + empty * any_kind
 
 
+@summarised()
 def documents_in(
     files: list[PathName], encoding: str | None, skip_bad: bool, choice: FormatChoice, text_too: bool = False
 ) -> list[Document]:
@@ -158,13 +162,13 @@ def _folder(
 ) -> Iterator[Document]:
     for file in files_in(path):
         if _DOCUMENTATION.fullmatch(file.name):
-            say(f"{file}: passed over, as it is documentation")
+            pass_over(file, "documentation")
             continue
         try:
             yield _load(file, encoding, text_too=True, is_named=is_named)
         except InputError as error:
             if isinstance(error, BinaryFileError) and not _is_named_as_treebank(file):
-                say(f"{file}: passed over, as it is not text")
+                pass_over(file, "not text")
             elif skip_bad:
                 say(f"Skipped the file {error}")
             else:
@@ -182,7 +186,8 @@ def _load(path: str | os.PathLike[str], encoding: str | None, text_too: bool, is
     if is_damaged and comments.first_content(sample.text) is not None:
         raise _not_a_treebank(name, sample.text)
     if opening and (header_lines := sample.text.count("\n", 0, opening.start)):
-        say(f"{name}: passed over the header, which ends at line {header_lines}")
+        notice = f"passed over the header, which ends at line {header_lines}"
+        notify(name, notice, "passed over the header above the first sentence")
     return Document(name, sample.text, format, opening.start if opening else 0)
 
 
@@ -229,9 +234,7 @@ def _chosen(document: Document, choice: FormatChoice, treebank: str | os.PathLik
 
 
 def _is_named_as_treebank(path: str | os.PathLike[str]) -> bool:
-    return bool(
-        _TREEBANK_SUFFIXES.intersection(Path(os.fspath(path).lower().removesuffix(".gz")).suffixes[-1:])
-    )
+    return Path(uncompressed(os.fspath(path).lower())).suffix in _TREEBANK_SUFFIXES
 
 
 def _not_a_treebank(name: str, text: str) -> InputError:

@@ -1,21 +1,20 @@
 """A folder as an output: it gets one file for each file of the input."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import chain, count, groupby
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from neuraltb.console import say
 from neuraltb.files import atomic_file, check_output, expanded, files_in
+from neuraltb.files.paths import uncompressed
 from neuraltb.treebank.contents import Content
 from neuraltb.treebank.formats.format import Format
 from neuraltb.treebank.sentence import Sentence
 from neuraltb.treebank.writing import SAME, Layout, format_to_write, spelled, streamed
 
 S = TypeVar("S", bound=Sentence)
-_COMPRESSED = re.compile(r"\.(?:gz|bz2|xz)$")
 _NAMELESS = "trees"
 
 
@@ -74,8 +73,8 @@ def write_folder(
             )
         name = _relative(file, source)
         path = expanded(out) / (name if to == SAME and name.suffix else _renamed(name, suffix))
-        while path in written:
-            taken, path = path, path.with_name(f"{name.name}{'_' * (path.stem == name.name)}{path.suffix}")
+        if path in written:
+            taken, path = path, _free_path(path, name, written)
             say(f"{file}: written as {path}, since another file became {taken.name}")
         with atomic_file(path) as stream:
             stream.writelines(text)
@@ -91,7 +90,7 @@ def _file(sentence: Sentence) -> str:
 
 
 def _relative(file: str, source: str | os.PathLike[str]) -> Path:
-    path, folder = Path(_COMPRESSED.sub("", file)), expanded(source)
+    path, folder = Path(uncompressed(file)), expanded(source)
     if file == "standard input":
         return Path(_NAMELESS)
     return path.relative_to(folder) if folder in path.parents else Path(path.name)
@@ -99,3 +98,10 @@ def _relative(file: str, source: str | os.PathLike[str]) -> Path:
 
 def _renamed(name: Path, suffix: str) -> Path:
     return name.with_name(name.stem + suffix)
+
+
+def _free_path(taken: Path, name: Path, written: set[Path]) -> Path:
+    """Keep the input's own suffix in the name, as in `a.tree.mrg`, or else add a number."""
+    own = [name.name] if name.suffix != taken.suffix else []
+    stems = chain(own, (f"{taken.stem}-{number}" for number in count(2)))
+    return next(path for stem in stems if (path := taken.with_name(stem + taken.suffix)) not in written)

@@ -112,6 +112,19 @@ def test_binary_files(reread, data):
         reread(data)
 
 
+@pytest.mark.parametrize(
+    ("start", "cause"),
+    [
+        (b"\xef\xbb\xbf", "starts in that encoding"),
+        (b'<?xml version="1.0" encoding="elvish"?>', "declares the unknown encoding elvish"),
+        (b'<?xml version="1.0" encoding="ascii"?>', "the encoding in its first line"),
+    ],
+)
+def test_a_file_that_names_the_wrong_encoding_is_blamed_and_not_the_option(reread, start, cause):
+    with pytest.raises(InputError, match=f"file:1: .*{cause}"):
+        reread(start + b"caf\xe9 noir")
+
+
 def test_control_characters_alone_do_not_make_a_file_binary(reread):
     assert reread(b"a \1\1\1\1\1\n") == "a \1\1\1\1\1\n"
 

@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import pytest
 
@@ -48,12 +49,23 @@ def test_two_files_never_become_one(saved, tmp_path, capsys):
     assert "since another file became a.mrg" in capsys.readouterr().err
 
 
+def test_many_files_of_one_name_are_numbered(saved, tmp_path):
+    read([saved(f"(S (N {word}))", f"{word}/a.mrg") for word in "wxyz"]).write(f"{tmp_path}/out/")
+    assert names(tmp_path / "out") == ["a-2.mrg", "a-3.mrg", "a-4.mrg", "a.mrg"]
+    assert [tree.words[0] for tree in read(tmp_path / "out")] == list("xyzw")
+
+
 def test_the_command_says_what_it_dropped(tmp_path, capsys):
     neuraltb.export(SAMPLES["negra"], tmp_path / "out", to="brackets")
-    assert (
-        "ids (1), lemmas (1), features (1), word functions (1), crossing branches (1), "
-        "secondary edges (1). --comments"
-    ) in capsys.readouterr().err
+    assert capsys.readouterr().err == (
+        "Writing brackets dropped the ids, lemmas, features, word functions, crossing branches and "
+        "secondary edges of the sentence. To keep the ids, give --comments.\n"
+    )
+    neuraltb.export([SAMPLES["negra"], SAMPLES["layers"], SAMPLES["sejong"]], tmp_path / "out", to="text")
+    assert re.match(
+        r"Writing text dropped the syntax and tags of all 3 sentences; the .* of 2; the .* of 1\.$",
+        capsys.readouterr().err.splitlines()[-1],
+    )
     neuraltb.export(SAMPLES["negra"], tmp_path / "out", to="tiger")
     assert not capsys.readouterr().err
     neuraltb.export(SAMPLES["conllu"], tmp_path / "out", to="tiger")
@@ -77,6 +89,6 @@ def test_a_folder_is_joined_into_one_file(saved, tmp_path, name):
 
 
 def test_a_skipped_tree_is_not_written_back_nor_is_its_id(saved, tmp_path):
-    path = saved("# sent_id = 1\n(S (N a)\n(S (N b))\n")
+    path = saved("# sent_id = 1\n# text = a\n(S (N a)\n(S (N b))\n")
     neuraltb.export(path, tmp_path / "out", to="same", skip_bad=True)
     assert (tmp_path / "out").read_text().strip() == "(S (N b))"

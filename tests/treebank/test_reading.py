@@ -36,10 +36,24 @@ def test_a_folder_as_people_have_it(saved, tmp_path, capsys):
     assert read_sentences(tmp_path) == list(read(tmp_path))
 
 
-@pytest.mark.parametrize("content", [b"\0\0\0\0", "Not found"])
-def test_a_ruined_treebank_file_is_not_passed_over(saved, tmp_path, content):
+def test_many_files_with_one_notice_share_a_line(saved, tmp_path, capsys):
+    files = [saved(("Title\n" * n + "(S (N café))\n" * 2).encode("latin-1"), f"{n}.mrg") for n in range(1, 6)]
+    saved("", "empty.mrg")
+    said = [
+        f"{files[0]} and 4 more files: read as Windows-1252 (Latin-1); if that is wrong, give --encoding",
+        f"{files[0]} and 4 more files: passed over the header above the first sentence",
+        f"{tmp_path / 'empty.mrg'}: passed over, as it is empty",
+    ]
+    assert len(read(tmp_path)) == 10 and capsys.readouterr().err.splitlines() == said
+    assert len(read(files)) == 10 and capsys.readouterr().err.splitlines() == said[:2]
+
+
+@pytest.mark.parametrize(
+    ("content", "name"), [(b"\0\0\0\0", "b.mrg"), ("Not found", "b.mrg"), ("Not found", "b.mrg.xz")]
+)
+def test_a_ruined_treebank_file_is_not_passed_over(saved, tmp_path, content, name):
     saved("(S (N one))", "a.mrg")
-    saved(content, "b.mrg")
+    saved(content, name)
     with pytest.raises(InputError, match=r"b\.mrg"):
         read(tmp_path)
     assert len(read(tmp_path, skip_bad=True)) == 1
@@ -79,6 +93,11 @@ def test_other_sources_without_trees(tmp_path):
 
 def test_dependencies_are_refused_where_trees_are_needed(refusal):
     assert "these are dependencies" in refusal(ROW, read_trees)[1]
+
+
+def test_text_is_refused_where_a_treebank_is_needed(saved):
+    with pytest.raises(InputError, match="--format text would read only words"):
+        read(saved(ROW), format="text")
 
 
 def test_standard_input(monkeypatch):
