@@ -14,6 +14,7 @@ from neuraltb.evaluation.places import counted_letters, gold_places
 from neuraltb.evaluation.score import Counts, percentage
 from neuraltb.treebank import DependencyTree
 from neuraltb.treebank.alignment import Alignment
+from neuraltb.treebank.universal import surface
 
 _ROOT = "root"
 
@@ -119,8 +120,8 @@ def _compared(gold: list[Arc], predicted: list[Arc]) -> ArcComparison:
 
 def _corresponding(gold: DependencyTree, predicted: DependencyTree) -> Iterator[tuple[int, int]]:
     """The parts of a multiword token have no stretch of the text of their own, so they go by their forms."""
-    tokens = _tokens(gold), _tokens(predicted)
-    for group in Alignment.of(*([form for form, _ in each] for each in tokens)).groups:
+    tokens = list(surface(gold.rows())), list(surface(predicted.rows()))
+    for group in Alignment.of(*([row["FORM"] for row, _ in each] for each in tokens)).groups:
         wanted, found = (
             [word for at in own for word in side[at][1]] for side, own in zip(tokens, group, strict=True)
         )
@@ -130,20 +131,6 @@ def _corresponding(gold: DependencyTree, predicted: DependencyTree) -> Iterator[
             forms = [gold.words[at].lower() for at in wanted], [predicted.words[at].lower() for at in found]
             for one, other, size in SequenceMatcher(None, *forms, autojunk=False).get_matching_blocks():
                 yield from zip(wanted[one : one + size], found[other : other + size], strict=True)
-
-
-def _tokens(tree: DependencyTree) -> list[tuple[str, range]]:
-    """Each token of the text, with the words that it stands for, from 0."""
-    joined = {}
-    for row in tree.rows():
-        first, _, last = row.get("ID", "").partition("-")
-        if first.isdecimal() and last.isdecimal() and int(first) < int(last) <= len(tree.words):
-            joined[int(first) - 1] = row.get("FORM", ""), range(int(first) - 1, int(last))
-    tokens, word = [], 0
-    while word < len(tree.words):
-        tokens.append(joined.get(word, (tree.words[word], range(word, word + 1))))
-        word = tokens[-1][1].stop
-    return tokens
 
 
 def _by_relation(sentences: Sequence[ArcComparison]) -> dict[str, Counts]:

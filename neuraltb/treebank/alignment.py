@@ -53,10 +53,6 @@ class Alignment:
         return Alignment(self.second, self.first, tuple(Group(b, a) for a, b in self.groups))
 
     @property
-    def is_one_to_one(self) -> bool:
-        return all(len(first) == len(second) == 1 for first, second in self.groups)
-
-    @property
     def similarity(self) -> float:
         """The share of letters that the sides have in common, from 0 to 1. A contraction has most."""
         spelled = [self._letters(group) for group in self.groups]

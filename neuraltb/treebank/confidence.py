@@ -28,7 +28,8 @@ def confidence_line(number: int, tree: Sentence) -> str:
         "confidence": None if tree.confidence is None else round(tree.confidence, 4),
     }
     record |= tree.assessment.fields() if tree.assessment else {}
-    return json.dumps(record | (_bracket_fields(tree) if isinstance(tree, Tree) else _arc_fields(tree)))
+    record |= _bracket_fields(tree) if isinstance(tree, Tree) else _arc_fields(tree)
+    return json.dumps(record | ({"unmet": tree.unmet} if tree.unmet else {}))
 
 
 def _arc_fields(tree: DependencyTree) -> dict[str, Any]:
@@ -48,7 +49,6 @@ def _bracket_fields(tree: Tree) -> dict[str, Any]:
         | ({"alternatives": _alternative_records(tree)} if tree.prediction.alternatives else {})
         | ({"empty": _empty_records(tree)} if tree.empty_confidences else {})
         | ({"alignment": tree.alignment} if tree.alignment else {})
-        | ({"unmet": tree.unmet} if tree.unmet else {})
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from neuraltb.errors import Location
 from neuraltb.treebank.annotation import Annotation
+from neuraltb.treebank.assessment import Assessment, Calibration
 from neuraltb.treebank.brackets import Bracket
 from neuraltb.treebank.dependency import DependencyTree
 from neuraltb.treebank.margins import Margins
@@ -35,8 +36,11 @@ def from_plain(plain: dict[str, Any]) -> Any:
     if given.get("margins"):
         given["margins"] = Margins(*_frozen(plain["margins"]))
     if given.get("prediction"):
-        given["prediction"] = Prediction(*_frozen(plain["prediction"]))
+        prediction = Prediction(*_frozen(plain["prediction"]))
+        given["prediction"] = prediction._replace(assessment=_assessment(prediction.assessment))
     if "heads" in given:
+        given["alternatives"] = _frozen(plain.get("alternatives", ()))
+        given["assessment"] = _assessment(plain.get("assessment"))
         return DependencyTree(**given)
     if annotation := given.pop("annotation", None):
         entries, stops, order = annotation
@@ -45,6 +49,13 @@ def from_plain(plain: dict[str, Any]) -> Any:
     if "brackets" in given:
         return Tree(**given | {"brackets": map(Bracket._make, given["brackets"])})
     return Text(**given)
+
+
+def _assessment(plain: Any) -> Assessment | None:
+    if plain is None:
+        return None
+    method, calibration, warning = plain
+    return Assessment(method, calibration and Calibration(*calibration), warning)
 
 
 def _frozen(value: Any) -> Any:

@@ -31,11 +31,15 @@ def spell_pairs(pairs: Iterable[tuple[str, str]]) -> str:
 
 
 def surface(rows: Iterable[Row]) -> Iterator[tuple[Row, range]]:
-    """The row of each token of the text, with the places of its words, from 0."""
-    end = 0
+    """The row of each token of the text, with the places of its words, from 0.
+
+    A multiword token whose range does not fit the words below it is left out.
+    """
+    rows, end = list(rows), 0
+    words = sum(row["ID"].isdigit() for row in rows)
     for row in rows:
         first, _, last = row["ID"].partition("-")
-        if first.isdigit() and int(first) > end:
+        if first == str(end + 1) and end < int(last or first) <= words:
             end = int(last or first)
             yield row, range(int(first) - 1, end)
 

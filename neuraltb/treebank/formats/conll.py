@@ -28,7 +28,9 @@ _UNIVERSAL_TAGS = {
 }
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _NUMBERS = re.compile(r"[0-9]{1,9}(?:\t[0-9]{1,9})*+")
-_RANGE_OR_DECIMAL = re.compile(r"[0-9]+[-.][0-9]+")
+# A multiword token or an empty node. Empty nodes count from 1, so `2.0` is a word that a spreadsheet spoiled.
+_NO_WORD = re.compile(r"[0-9]{1,9}(?:-[0-9]{1,9}|\.0*+[1-9][0-9]*+)")
+_UNNAMED_COLUMN = "Column"
 _BLOCK = re.compile(r"(?:^[^\S\n]*+\S.*+\n?)++", re.MULTILINE)
 _MALT_ROW = re.compile(r"[^\t]+\t[^\t]+\t[0-9]+(?:\t[^\t]+)?\s*|\S+ +\S+ +[0-9]+(?: +\S+)?\s*")
 
@@ -58,8 +60,8 @@ def read(columns: tuple[str, ...] | None, text: str, file: str) -> Iterator[Foun
         above, start = [], None
 
 
-def spell(columns: tuple[str, ...], has_comments: bool, outgoing: Outgoing) -> str:
-    """All that the tree's fields do not cover comes from its `lines`."""
+def spell(columns: tuple[str, ...] | None, has_comments: bool, outgoing: Outgoing) -> str:
+    """What the tree's fields do not cover comes from its `lines`. With no `columns`, the file names them."""
     tree = outgoing.sentence
     assert isinstance(tree, DependencyTree)
     own, rows = tree.columns, tree.rows()
@@ -70,9 +72,14 @@ def spell(columns: tuple[str, ...], has_comments: bool, outgoing: Outgoing) -> s
     header = [line for line in tree.lines if is_comment(line, own) and not COLUMN_DECLARATION.match(line)]
     if comments.read(header) != (tree.id, tree.comments):
         header = comments.spell(tree.id, tree.comments)
+    # Further columns stay in place only if they had no names and need none, since the names would be lost.
+    may_be_wider = columns is not None and all(
+        name.startswith(_UNNAMED_COLUMN) for name in own[len(columns) :]
+    )
+    columns = columns or CONLLU_COLUMNS
     if columns != CONLLU_COLUMNS:
         rows = [row for row in rows if row["ID"].isdigit()]
-    elif own[: len(columns)] == columns:
+    elif own[: len(columns)] == columns and may_be_wider:
         columns = own
     else:  # CoNLL-U has one place for all that it has no column for.
         for row in rows:
@@ -114,7 +121,7 @@ def _sentence(
         width = len(row)
         kept.append(line)
         if numbered is not None and row[numbered] != str(len(words) + 1):
-            if _RANGE_OR_DECIMAL.fullmatch(row[numbered]):
+            if _NO_WORD.fullmatch(row[numbered]):
                 continue
             hint = ": is a blank line missing above it?" if row[numbered] == "1" else ""
             cause = f"the word id is {row[numbered][:20]!r} where {len(words) + 1} is due{hint}"
@@ -136,7 +143,7 @@ def _sentence(
     name, notes = comments.read(line for line in header if not COLUMN_DECLARATION.match(line))
     if set(heads) == {"_"}:
         return Text(column("FORM"), name, notes, where)
-    extra = "APRED" if columns == CONLL2009_COLUMNS else "Column"
+    extra = "APRED" if columns == CONLL2009_COLUMNS else _UNNAMED_COLUMN
     numbers = _heads(heads, first.file, places)
     try:
         return DependencyTree(
@@ -220,7 +227,7 @@ def _format(columns: Sequence[str] | None, has_comments: bool = False, **fields:
     known = tuple(columns) if columns else None
     return Format(
         read=partial(read, known),
-        spell=partial(spell, known or CONLLU_COLUMNS, has_comments),
+        spell=partial(spell, known, has_comments),
         has_dependencies=True,
         ending="\n\n",
         **fields,

@@ -53,6 +53,6 @@ def family(name: str, others: Iterable[str] = ()) -> list[Format]:
     found = [format for format in _TABLE if name in (format.name, format.shown_name)]
     if not found:
         names = sorted([*NAMES, *others])
-        near = "".join(f" (did you mean {each}?)" for each in get_close_matches(str(name), names, 1))
+        near = "".join(f" (did you mean {each}?)" for each in get_close_matches(str(name).lower(), names, 1))
         raise InputError(f"there is no format {name!r}{near}: choose one of {', '.join(names)}")
     return found

@@ -3,6 +3,8 @@ from dataclasses import replace
 import pytest
 
 from neuraltb.treebank import Text, Treebank, read, read_sentences
+from neuraltb.treebank.dependency import CONLLU_COLUMNS
+from neuraltb.treebank.universal import text_of
 
 
 def rows(*lines):
@@ -71,6 +73,20 @@ def test_declared_columns(saved):
     assert path.read_text() == rows("1 Ada _ _ _ _ 0 root _ MY:NE=PER")
 
 
+@pytest.mark.parametrize("to", ["conllu", "same"])
+def test_a_declared_eleventh_column_is_never_written_without_its_name(saved, to):
+    declaration = f"# global.columns = {' '.join(CONLLU_COLUMNS)} PARSEME:MWE\n"
+    path = saved(declaration + GOOD.replace("_\n", "_\t*\n") * 2)
+    read(path)[1:].write(path, to=to)
+    assert read(path)[0].tokens[0].misc == (("PARSEME:MWE", "*"),)
+
+
+@pytest.mark.parametrize("span", ["1-9", "1-0", "2-1"])
+def test_a_multiword_token_that_does_not_fit_is_no_part_of_the_text(saved, span):
+    [tree] = read(saved(rows(f"{span} x _ _ _ _ _ _ _ _").removesuffix("\n") + GOOD))
+    assert text_of(tree.rows()) == "Owls hunt"
+
+
 def test_a_word_with_a_space(saved):
     assert read(saved(GOOD.replace("Owls", "Barn owls")))[0].words == ("Barn owls", "hunt")
 
@@ -86,6 +102,7 @@ def test_a_word_with_a_space(saved):
         ("2 b _ X _ _ 0 root _", 5, "expected 10 columns"),
         ("2 b _ X _ _ 0 root _ _ _", 5, "found 11"),
         ("3 b _ X _ _ 0 root _ _", 5, "where 2 is due"),
+        ("2.0 b _ X _ _ 0 root _ _", 5, "where 2 is due"),
         ("1 b _ X _ _ 0 root _ _", 5, "blank line missing"),
         ("2  _ X _ _ 0 root _ _", 5, "the word is empty"),
     ],

@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 
 import neuraltb
 from neuraltb import DependencyTree, InputError, Tree, Treebank, read
+from neuraltb.treebank.assessment import Assessment, Calibration
+from neuraltb.treebank.confidence import confidence_line, with_assessment
 from neuraltb.treebank.contents import Content, contents_of
 from neuraltb.treebank.formats.table import FORMATS
 from neuraltb.treebank.limits import MAX_DEPTH, MAX_WORDS
@@ -54,6 +56,18 @@ def test_the_one_serialisation_loses_nothing(name):
     [sentence] = read(SAMPLES[name])
     again = from_plain(json.loads(json.dumps(to_plain(sentence))))
     assert to_plain(again) == to_plain(sentence)
+
+
+@pytest.mark.parametrize("name", ["brackets", "conllu"])
+def test_the_serialisation_and_the_confidence_file_keep_what_a_model_said(name):
+    [sentence] = read(SAMPLES[name])
+    sentence = with_assessment(replace(sentence, unmet="why"), Assessment("learned", Calibration(2, 1, 3)))
+    if name == "conllu":
+        sentence = replace(sentence, alternatives=((0, 3, "dep", 0.2),))
+    again = from_plain(json.loads(json.dumps(to_plain(sentence))))
+    assert to_plain(again) == to_plain(sentence)
+    line = json.loads(confidence_line(1, again))
+    assert (line["unmet"], line["calibration"]["high"]) == ("why", 3)
 
 
 @each_format
