@@ -124,5 +124,6 @@ ICELANDIC_UD = Dataset(
     ),
     arrange=arrange_ud,
     checksum="c2b18e91f2b5e57b6aab8d03cd6066fe",
-    example="show {}/eval.psd",
+    example="convert {}/eval.psd --target {}/target.conllu --paired {}/target-paired.psd "
+    "--out converted.conllu",
 )

@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 from typing import cast
 
 from neuraltb.errors import InputError
@@ -17,12 +16,14 @@ from neuraltb.evaluation.parameters import read_parameters
 from neuraltb.evaluation.score import Score
 from neuraltb.evaluation.significance import compare, interval
 from neuraltb.evaluation.standard import score_trees
-from neuraltb.evaluation.subset import places_in, warn_unless_random
+from neuraltb.evaluation.subset import places_in, warn_unless_random, without_repeats
 from neuraltb.evaluation.whole import score_whole
-from neuraltb.files import display_name, read_text
-from neuraltb.treebank import DependencyTree, Sentence, Tree, TreebankLike, read, read_trees
+from neuraltb.files import display_name, expanded, read_text
+from neuraltb.treebank import DependencyTree, Sentence, Tree, TreebankLike, read
 from neuraltb.treebank.choice import FormatChoice
 from neuraltb.treebank.reading import read_string
+
+_NOT_FOR_EVALB = "EVALB's parameters count brackets, and these are dependencies: leave out --params"
 
 
 def evaluate(
@@ -63,7 +64,7 @@ def score_sentences(
     if not has_dependencies(gold, predicted):
         return evaluate(cast(Sequence[Tree], gold), cast(Sequence[Tree], predicted), params, whole)
     if params is not None:
-        raise InputError("EVALB's parameters count brackets, and these are dependencies", gold[0].location)
+        raise InputError(_NOT_FOR_EVALB, gold[0].location)
     arcs = cast(Sequence[DependencyTree], gold), cast(Sequence[DependencyTree], predicted)
     return score_dependencies(*arcs, punctuation=not whole)
 
@@ -97,9 +98,11 @@ def evaluate_files(
     choice = FormatChoice.of(format, is_strict=False)
     scores: list[Score | AttachmentScore] = []
     if params is None or whole or subset:
-        truths = read(gold, encoding=encoding, format=choice)
+        truths: Sequence[Sentence] = read(gold, encoding=encoding, format=choice)
+        truths = without_repeats(truths) if subset else truths
         for output in outputs:
             trees = read(output, encoding=encoding, format=choice)
+            has_dependencies(truths, trees)  # Name the wrong kind, and not some sentence that it lacks.
             scored = [trees[place] for place in places_in(trees, truths)] if subset else trees
             score = score_sentences(truths, scored, params, whole)
             scores.append(replace(score, interval=interval(score, len(trees))) if subset else score)
@@ -115,10 +118,17 @@ def evaluate_files(
 
 
 def _read_lines(source: TreebankLike, encoding: str | None, choice: FormatChoice) -> list[Line]:
-    if isinstance(source, str | os.PathLike) and not Path(source).is_dir() and not choice.name_for(source):
+    if (
+        isinstance(source, str | os.PathLike)
+        and not expanded(source).is_dir()
+        and not choice.name_for(source)
+    ):
         text, name = read_text(source, encoding), display_name(source)
         if lines := parse_lines(text, name):
             return lines
-        if not Path(source).is_file():  # A pipe cannot be read a second time.
+        if not expanded(source).is_file():  # A pipe cannot be read a second time.
             source = read_string(text, name)
-    return [as_line(tree) for tree in read_trees(source, encoding=encoding, format=choice)]
+    trees = read(source, encoding=encoding, format=choice)
+    if arcs := next((each for each in trees if isinstance(each, DependencyTree)), None):
+        raise InputError(_NOT_FOR_EVALB, arcs.location)
+    return [as_line(tree) for tree in trees if isinstance(tree, Tree)]

@@ -50,6 +50,17 @@ def reviewed_place(sentence: Sentence) -> int | None:
     return None if note is None else int(note[1]) - 1
 
 
+def without_repeats(gold: Sequence[Sentence]) -> list[Sentence]:
+    """A larger sample from `review` holds the smaller one, so a tree may come twice. The last counts."""
+    distinct: dict[Hashable, Sentence] = {}
+    for number, sentence in enumerate(gold):
+        place = reviewed_place(sentence)
+        distinct[number if place is None else (place, text_letters(sentence.words))] = sentence
+    if repeats := len(gold) - len(distinct):
+        say(f"Left out {repeats:,} of the gold trees, since a later one is of the same sentence.")
+    return list(distinct.values())
+
+
 def warn_unless_random(gold: Sequence[Sentence]) -> None:
     notes = (_note(sentence) for sentence in gold)
     if picked := sum(note is not None and AT_RANDOM not in note.string for note in notes):

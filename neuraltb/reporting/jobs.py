@@ -16,6 +16,8 @@ from neuraltb.reporting.warnings import warnings_of
 from neuraltb.treebank import Treebank, TreebankLike, read
 from neuraltb.treebank.choice import FormatChoice
 
+_KEYS_OF_A_RUN = {"format_version", "target", "iterations", "kept_iteration", "baseline", "retrained", "gain"}
+
 
 def show(
     treebank: TreebankLike,
@@ -33,16 +35,17 @@ def show(
         treebank: A tree or a treebank; or the source of a conversion.
         converted: Its conversion.
         sentence: Which to draw, counted from 1.
-        gold: The true trees, by which wrong brackets or arcs are marked.
+        gold: The true trees, by which wrong brackets or arcs are marked. Without `converted`, they are
+            drawn beside `treebank`.
         confidence: The file that `convert --confidence` wrote. Trees from `convert()` carry their own.
 
     >>> drawing = neuraltb.show("ud.conllu", "converted.mrg", sentence=7)
     >>> drawing.svg()[:4]
     '<svg'
     """
-    return drawings(treebank, converted, range(sentence, sentence + 1), gold, confidence, encoding, format)[
-        1
-    ][sentence]
+    numbers = range(sentence, sentence + 1)
+    _, drawn = drawings(treebank, converted, numbers, gold, confidence, encoding, format)
+    return drawn[sentence]
 
 
 def drawings(
@@ -55,7 +58,8 @@ def drawings(
     format: str | None = None,
 ) -> tuple[int, dict[int, Drawing]]:
     """How many sentences there are, and the drawings of those among them that have these `numbers`."""
-    sentences = read(treebank, encoding=encoding, format=FormatChoice.of(format, is_strict=converted is None))
+    is_alone = converted is None and gold is None
+    sentences = read(treebank, encoding=encoding, format=FormatChoice.of(format, is_strict=is_alone))
     if not 1 <= numbers.start <= len(sentences):
         raise InputError(
             f"there is no sentence {numbers.start}: they go from 1 to {len(sentences):,}",
@@ -65,9 +69,10 @@ def drawings(
     if converted is not None:
         cases = Inspection.of(sentences, converted, gold, confidence, encoding, format).cases
         return len(cases), {number: cases[number - 1].drawing() for number in present}
-    if gold is not None:
-        raise InputError("gold trees judge a conversion: give the source, and then the converted trees")
     shown = confident(sentences, treebank, confidence, encoding)
+    if gold is not None:  # With no source, the gold tree stands in its place.
+        cases = Inspection.of(shown, shown, gold, None, encoding, format).cases
+        return len(cases), {number: cases[number - 1].gold_drawing() for number in present}
     return len(shown), {number: Drawing.of(shown[number - 1]) for number in present}
 
 
@@ -156,9 +161,8 @@ def _run_that_made(converted: TreebankLike, inspection: Inspection) -> dict[str,
         return None
     try:
         run = json.loads(results.read_bytes())
-        is_its_own = run["format_version"] and sum(each["sentences"] for each in run["sources"]) == len(
-            inspection.cases
-        )
+        sentences = sum(each["sentences"] for each in run["sources"])
+        is_its_own = run.keys() >= _KEYS_OF_A_RUN and sentences == len(inspection.cases)
     except (OSError, ValueError, KeyError, TypeError):
         is_its_own = False
     if not is_its_own:

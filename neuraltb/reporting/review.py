@@ -49,9 +49,8 @@ def review_text(cases: Sequence[BaseCase], is_random: bool = False) -> str:
 
 
 def _entry(tree: Sentence, notes: Sequence[str]) -> str:
-    if isinstance(tree, Tree):
-        return "\n".join([*comments.spell(None, notes), indented(tree)])
-    return "\n".join([*comments.spell(None, notes), written(tree)])
+    text = indented(tree) if isinstance(tree, Tree) else written(tree)
+    return "\n".join([*comments.spell(None, notes), text])
 
 
 def _notes(case: BaseCase, is_random: bool) -> Iterator[str]:

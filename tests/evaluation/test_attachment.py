@@ -90,8 +90,10 @@ def test_the_command_gives_json_and_compares_two_outputs(tmp_path, capsys):
 def test_what_cannot_be_scored_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"target.mrg:1: these are brackets, .* gold dependencies"):
         neuraltb.evaluate(SOURCE, TARGET)
+    with pytest.raises(InputError, match="these are brackets"):
+        neuraltb.evaluate([GOLD], TARGET, subset=True)
     with pytest.raises(InputError, match="sentence 1 differs"):
         neuraltb.evaluate(SOURCE[1:], SOURCE[:-1])
     (tmp_path / "prm").write_text("LABELED 1\n")
-    with pytest.raises(InputError, match="dependencies"):
+    with pytest.raises(InputError, match="leave out --params"):
         neuraltb.evaluate(SOURCE, SOURCE, params=tmp_path / "prm")

@@ -140,7 +140,8 @@ def test_a_folder_against_standard_input(tmp_path, monkeypatch, layout):
         (tmp_path / "gold" / name).write_text(f"( {layout})\n")
     (tmp_path / "rules.prm").write_text(RULES)
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(f"{layout}\n{layout}\n".encode())))
-    assert evaluate_files(tmp_path / "gold", "-", tmp_path / "rules.prm").brackets == (6, 8, 6)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert evaluate_files("~/gold", "-", tmp_path / "rules.prm").brackets == (6, 8, 6)
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,7 @@ def test_review_draws_a_sample_that_evaluate_scores(kind, tmp_path, monkeypatch,
     found = json.loads(printed.out)
     assert (found["f1"], found["sentences"], found["interval"]["population"]) == (100, 9, len(SOURCE))
     assert "Warning" not in printed.err
+    assert neuraltb.evaluate(["few", "more"], "out", subset=True).sentences == 9
     assert main(["review", "source", "out", "--out=worst", "--count=3"]) == 0
     assert main(["evaluate", "worst", "out", "--subset"]) == 0
     assert "chose 3 of these trees as the least confident" in capsys.readouterr().err

@@ -57,6 +57,12 @@ def test_a_report_says_what_it_lacks_and_finds_a_runs_confidence(here):
     assert [entry["number"] for entry in json.loads(index)] == [21, 20, 19]
 
 
+def test_results_of_something_else_are_passed_over(here, capsys):
+    (here / "results.json").write_text('{"format_version": 1, "sources": [{"sentences": 21}]}')
+    assert main(["report", "source.mrg", "converted.mrg", "--out=r.html", "--most=1"]) == 0
+    assert "not from a run that made these trees" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("command", [["report", "--out=new"], ["review", "--out=new"], ["show", "--svg=new"]])
 @pytest.mark.parametrize(
     ("arguments", "message"),

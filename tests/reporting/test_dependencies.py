@@ -33,6 +33,13 @@ def test_arcs_are_drawn_against_arcs():
     assert "case !?" in drawing.svg() and ">obl<" in drawing.svg()
 
 
+def test_with_no_source_a_tree_is_drawn_beside_the_gold_one():
+    assert str(neuraltb.show([CONVERTED], gold=[GOLD])).splitlines()[2:] == [
+        "├>── case!? P  at     P case! <┐ │",
+        "└>──   obj! N  night  N  obl! ─┴<┘",
+    ]
+
+
 def test_the_report_lists_confusions(tmp_path):
     neuraltb.report([BRACKETS], [CONVERTED], tmp_path / "report.html", gold=[GOLD])
     page = " ".join((tmp_path / "report.html").read_text().split())
