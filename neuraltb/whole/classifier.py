@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ class Classifier:
         model = cls(names, vectors, random.normal(0, 0.2, (classes, WIDTH + 1)).astype(np.float32))
         if questions:
             steps = min(max(EPOCHS * len(questions), min(FEWEST_STEPS, 40 * len(questions))), MOST_STEPS)
-            epochs = -(-steps // len(questions))
+            epochs = ceil(steps / len(questions))
             order = np.concatenate([random.permutation(len(questions)) for _ in range(epochs)])[:steps]
             first_of_source = sum(not _is_of_source(name) for name in names)
             kernels.train(

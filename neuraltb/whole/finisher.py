@@ -75,7 +75,7 @@ class Finisher:
     def _finished(self, tree: Tree, given: Sentence | Text, context: list[str]) -> Tree:
         top = tree.top
         phrases = (node for node in top.walk() if node.is_phrase and node is not top)
-        beliefs = dict(zip(phrases, tree.bracket_confidences, strict=False))
+        confidences = dict(zip(phrases, tree.bracket_confidences, strict=False))
         origins = self.tokeniser.retokenise(top, given)
         reads_source = self.labels.model.reads_source or self.inserter.model.reads_source
         source = None if isinstance(given, Text) or not reads_source else given
@@ -86,7 +86,7 @@ class Finisher:
         links = self.linker.link(draft, tied, list(empties))
         self.linker.drop_rivals(links, empties)
         empties |= self.linker.add_missing(draft, links, options)
-        by_span = {(node.start, node.end, node.category): belief for node, belief in beliefs.items()}
+        by_span = {(node.start, node.end, node.category): chance for node, chance in confidences.items()}
         write_indices(top, links)
         if self.habits.has_lemmas and not isinstance(given, Text):
             _add_lemmas(draft, given, origins)
@@ -99,7 +99,7 @@ class Finisher:
         in_order = (node for node in top.walk() if node.is_empty) if empties else ()
         prediction = tree.prediction._replace(
             bracket_confidences=tuple(by_span.get(span, tree.confidence or 0) for span in spans)
-            if beliefs
+            if confidences
             else (),
             empty_confidences=tuple(
                 (empties[e], links[e].confidence if e in links else None) for e in in_order

@@ -93,12 +93,19 @@ def relabel(draft: Draft, labels: Chooser) -> None:
         if node.is_word:
             node.entry = node.entry._replace(role=max(chances, key=chances.__getitem__))
             continue
-        if node.label in chances:
-            chances[node.label] *= TRUST_IN_PARSER
-        if (bare := draft.categories[node]) in chances:
-            chances[bare] *= WITHOUT_FUNCTIONS
-        if (best := max(chances, key=chances.__getitem__)) != node.label:
+        weights = label_weights(chances, node)
+        if (best := max(weights, key=weights.__getitem__)) != node.label:
             node.entry = node.entry._replace(label=best)
+
+
+def label_weights(chances: Mapping[str, float], phrase: Node) -> dict[str, float]:
+    """A chooser's chances, weighed for the phrase's present label and against a bare category."""
+    weights = dict(chances)
+    if phrase.label in weights:
+        weights[phrase.label] *= TRUST_IN_PARSER
+    if phrase.category in weights:
+        weights[phrase.category] *= WITHOUT_FUNCTIONS
+    return weights
 
 
 def tied_nodes(draft: Draft, ties: Chooser) -> dict[Node, Tie]:

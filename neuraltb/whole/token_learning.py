@@ -124,9 +124,8 @@ def _count_kept(outcomes: Outcomes, kept: Iterable[tuple[Sequence[str], int, str
 
 def _rule(words: Words, counts: Counter[tuple[str, Words]]) -> dict[str, list[str]] | None:
     by_tag = defaultdict[str, Counter[Words]](Counter)
-    for (tag, made), count in sorted(
-        counts.items(), key=lambda item: item[0][1]
-    ):  # In a tie, the words stay.
+    # The outcome with no change sorts first, so that in a tie the words stay.
+    for (tag, made), count in sorted(counts.items(), key=lambda item: item[0][1]):
         for key in (tag, ANY_TAG):
             by_tag[key][made] += count
 
@@ -142,14 +141,12 @@ def _rule(words: Words, counts: Counter[tuple[str, Words]]) -> dict[str, list[st
 
 def _separate_in(one: Counter[str], other: Counter[str]) -> list[str]:
     """The signs and clitics that are words in one text, and only parts of words in the other."""
-    found, odd = (
-        [],
-        [[(word, count) for word, count in each.items() if not word.isalnum()] for each in (one, other)],
-    )
-    for piece, count in odd[0]:
+    found = []
+    with_signs = [[(word, n) for word, n in each.items() if not word.isalnum()] for each in (one, other)]
+    for piece, count in with_signs[0]:
         if count >= FEWEST and _CLITIC_OR_SIGN.fullmatch(piece):
             pattern = re.compile(cut_pattern(piece))
-            here, there = (sum(n for word, n in words if pattern.search(word)) for words in odd)
+            here, there = (sum(n for word, n in words if pattern.search(word)) for words in with_signs)
             if count > CONTRAST * here and there >= max(FEWEST, CONTRAST * other[piece] / 3):
                 found.append(piece)
     return sorted(found)

@@ -17,7 +17,7 @@ from neuraltb.treebank.labels import plain_tag
 from neuraltb.whole.draft import Draft
 from neuraltb.whole.evidence import Evidence
 from neuraltb.whole.finisher import Finisher
-from neuraltb.whole.functions import TRUST_IN_PARSER, WITHOUT_FUNCTIONS
+from neuraltb.whole.functions import label_weights
 from neuraltb.whole.links import Chosen
 
 BEYOND_DOUBT = 2.0  # Of two rival traces, the one that the person set stays.
@@ -62,11 +62,7 @@ class Finishing(NamedTuple):
 
     def label_chances(self, draft: Draft, node: Node) -> dict[str, float]:
         """The probability of each whole label that its category has, as the finisher weighs them."""
-        chances = self.finisher.labels.chances(draft, node) if self.finisher else {}
-        if node.label in chances:
-            chances[node.label] *= TRUST_IN_PARSER
-        if node.category in chances:
-            chances[node.category] *= WITHOUT_FUNCTIONS
+        chances = label_weights(self.finisher.labels.chances(draft, node), node) if self.finisher else {}
         total = sum(chances.values())
         return {label: chance / total for label, chance in chances.items()} if total else {node.label: 1.0}
 
