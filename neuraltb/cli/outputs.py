@@ -18,8 +18,10 @@ from neuraltb.recipes.shards import Shard
 from neuraltb.recipes.workspace import discard_workspace, has_progress
 from neuraltb.treebank import Tree
 from neuraltb.treebank.confidence import confidence_line
+from neuraltb.treebank.contents import Content
 from neuraltb.treebank.folders import empty_files, file_by_file, is_folder_output, write_folder
-from neuraltb.treebank.writing import streamed
+from neuraltb.treebank.formats.table import FORMATS
+from neuraltb.treebank.writing import streamed, with_id
 
 
 def check_tree_outputs(out: str, confidence: str | None, inputs: list[Any], shard: Shard) -> None:
@@ -42,12 +44,15 @@ def write_trees(
         for _ in stream.trees:  # Its share of the work
             pass
         return
-    count, doubtful = 0, list[tuple[float, int, Tree]]()
+    written, doubtful = 0, list[tuple[float, int, Tree]]()
+    # The writer would number a shard's trees from 1, and joined shards would then repeat those ids.
+    needs_ids = stream.first > 0 and stream.is_whole and Content.IDS in FORMATS[stream.layout.format].keeps
 
     def noted(confidences: TextIO | None) -> Iterator[Tree]:
-        nonlocal count
+        nonlocal written
         for count, tree in enumerate(stream.trees, 1):
-            yield tree
+            yield with_id(tree, stream.first + count) if needs_ids else tree
+            written += bool(tree.words)  # A blank line of the input gives no tree.
             if confidences:
                 confidences.write(confidence_line(stream.first + count, tree) + "\n")
             if listed > 0 and tree.confidence is not None:
@@ -67,7 +72,7 @@ def write_trees(
                 ):
                     file.write(text)
     if out != "-":
-        say(f"Wrote {count:,} trees to {out}.")
+        say(f"Wrote {written:,} trees to {out}.")
     if doubtful:
         say("Check these trees first:")
     for _, _, tree in sorted(doubtful, reverse=True):

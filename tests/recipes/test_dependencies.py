@@ -56,6 +56,9 @@ def test_real_ud_comes_out(arc_model, tmp_path, monkeypatch):
     assert [len(each["arcs"]) for each in records] == [len(tree.words) for tree in trees]
     assert run("convert trees.mrg --model model --out folder/") == 0
     assert neuraltb.read("folder/trees.conllu") == trees
+    for number in range(2):
+        assert run(f"convert trees.mrg --model model --shard {number}/2 --out part-{number}.conllu") == 0
+    assert [each.id for each in neuraltb.read(["part-0.conllu", "part-1.conllu"])] == [t.id for t in trees]
 
 
 def test_export_passes_the_validator(tmp_path):
@@ -132,7 +135,7 @@ def test_the_wrong_kind_is_refused_before_training(arguments, message, tmp_path,
         GOLD.write(name)
     for name in ("ptb.mrg", "mixed/b.mrg"):
         BRACKETS.write(name)
-    assert main(["convert", "ptb.mrg", *arguments.split()]) != 0
+    assert main(["convert", "ptb.mrg", *arguments.split()]) == 2
     said = capsys.readouterr().err
     assert message in said and "Training" not in said and not list(tmp_path.glob("o.*"))
 
