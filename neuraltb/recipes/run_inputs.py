@@ -33,13 +33,14 @@ def load_run(options: Options, config: Path, folder: Path) -> RunInputs:
     for key in ("target", "source") if options[RunData].raw is None else ("target",):
         if getattr(options[TrainingData], key) is None:
             raise InputError(f"a run needs a {key}: add the line '{key}: PATH'", Location(str(config)))
-    team.by_leader(lambda: _check_folder(folder, [config, *input_paths(options)]))
     data, reading = options[RunData], options[ReadingSettings].keywords
     test = [] if data.test is None else list(read_target(data.test, **reading))
     raw = [] if data.raw is None else read_sentences(data.raw, raw=True, language=data.language, **reading)
     more_sources = [read(source, **reading) for source in options[TrainingData].sources[1:]]
     corpora = load_corpora(options, test, more_sources=True)
     check_kind(test, corpora.has_dependencies, "test")
+    files = CONVERTED[corpora.has_dependencies], CONFIDENCE, RESULTS, REPORT
+    team.by_leader(lambda: _check_folder(folder, files, [config, *input_paths(options)]))
     return RunInputs(corpora, more_sources, test, _worth_parsing(raw), folder)
 
 
@@ -50,21 +51,21 @@ def _worth_parsing(raw: list[Sentence | Text]) -> list[Sentence | Text]:
     return list(distinct.values())
 
 
-def _check_folder(folder: Path, inputs: list[object]) -> None:
+def _check_folder(folder: Path, files: tuple[str, ...], inputs: list[object]) -> None:
     """The folder may hold other things, but a run replaces only what an earlier run wrote."""
     check_output(folder, folder=True)
     for name in (MODEL, STAGES):
         check_output(folder / name, inputs, folder=True)
     check_model_output(folder / MODEL)
     check_workspace(folder / STAGES)
-    for name in (*CONVERTED, CONFIDENCE, RESULTS, REPORT):
+    for name in files:
         check_output(folder / name, inputs)
     version = _version_of(folder / RESULTS)
     check_version(version or 0, FORMAT_VERSION, Location(str(folder)))
     if version is not None:
         say(f"{folder} holds an earlier run. Its results will be replaced, and its stages used again.")
     if version is None and not (folder / STAGES / MARKER).exists():
-        for name in (*CONVERTED, CONFIDENCE, RESULTS, REPORT, MODEL):
+        for name in (*files, MODEL):
             if (folder / name).exists():
                 raise InputError(
                     "this is not from an earlier run, and would be replaced", Location(str(folder / name))

@@ -142,3 +142,13 @@ def test_function_tags_leave_the_output_but_not_the_retraining(again, capsys):
     neuraltb.run(again / "run.yaml", again / "out", function_tags=False)
     assert trained(capsys) == []
     assert not neuraltb.inspect(again / "out/converted.mrg")["function_tags"]
+
+
+def test_whole_trees_read_back_in_the_targets_dialect_and_other_files_stay(tmp_path):
+    TARGET[:8].write(tmp_path / "target.export", to="negra")
+    SOURCE[:4].write(tmp_path / "converted.conllu")  # No run with this target writes that name.
+    (tmp_path / "run.yaml").write_text("target: target.export\nsource: converted.conllu\nwhole: true")
+    neuraltb.run(tmp_path / "run.yaml", tmp_path, iterations=1, converted_weight=1, **QUICK)
+    trees = neuraltb.read(tmp_path / "converted.mrg")
+    assert trees.format == neuraltb.read(tmp_path / "target.export").format
+    assert [each.words for each in trees] == [each.words for each in SOURCE[:4]]
