@@ -225,7 +225,6 @@ def harvest(
         pages: A folder of saved HTML or text files.
         model: A `Parser`, its folder, or its name on the Hugging Face hub.
         heads: The head finder or head table that judges relations.
-        whole: Give the trees the target's tokens, empty elements and indices, and write them in its dialect.
         language: The language code of the pages.
 
     >>> trees, funnels = neuraltb.harvest("facts.jsonl", "pages/", model="my-model/", heads="heads/")

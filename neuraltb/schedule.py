@@ -22,6 +22,8 @@ class Stage(NamedTuple):
     words: float
     cost: float = 1.0
     """The time that a word takes, where one in the parser's training takes 1."""
+    seconds: float | None = None
+    """A word's usual time. It replaces `cost` for work that the parser's speed says nothing of."""
 
 
 class Schedule:
@@ -44,16 +46,16 @@ class Schedule:
         stage = self.stages[self.number]
         if self.timed >= SHARE_TO_MEASURE * stage.words:
             self.seconds_a_word = (monotonic() - self.since) / self.timed
-            if stage.cost == 1 or self.seconds_at_cost_1 is None:
+            if stage.seconds is None and (stage.cost == 1 or self.seconds_at_cost_1 is None):
                 self.seconds_at_cost_1 = self.seconds_a_word / stage.cost
 
     def seconds_left(self) -> float | None:
-        if self.seconds_at_cost_1 is None:
+        if (unit := self.seconds_at_cost_1) is None:
             return None
         stage, *later = self.stages[self.number :]
         words = max(stage.words - self.done, SHARE_ALWAYS_LEFT * stage.words)
-        own = words * (self.seconds_a_word or stage.cost * self.seconds_at_cost_1)
-        return own + self.seconds_at_cost_1 * sum(each.words * each.cost for each in later)
+        own = words * (self.seconds_a_word or stage.seconds or stage.cost * unit)
+        return own + sum(each.words * (each.seconds or each.cost * unit) for each in later)
 
 
 _current: ContextVar[Schedule | None] = ContextVar("schedule", default=None)
@@ -97,11 +99,8 @@ def time_left() -> str:
     if seconds is None:
         return ""
     minutes = round(seconds / 60)
-    amount = (
-        f"about {minutes / 60:.1f} h"
-        if minutes >= 100
-        else f"about {minutes} min"
-        if minutes
-        else "under a minute"
-    )
+    if minutes >= 100:
+        amount = f"about {minutes / 60:.1f} h"
+    else:
+        amount = f"about {minutes} min" if minutes else "under a minute"
     return f" ({amount} left in all)"

@@ -117,7 +117,9 @@ def test_a_run_folder_opens_and_is_run_again_without_training(here, capsys):
     trees = neuraltb.read("run/converted.mrg")
     neuraltb.report("source.conllu", "run/converted.mrg", "again.html")
     assert "Training loss" in Path("again.html").read_text()
+    [stage] = Path("run/stages").glob("source-converted-1.*")
     after = neuraltb.run("run.yaml", "run")
+    assert stage.exists()  # Made again on another machine, its trees could differ and void the retraining.
     messages = capsys.readouterr().err
     assert "Reusing the converter" in messages and "Training the" not in messages
     assert neuraltb.read("run/converted.mrg") == trees

@@ -1,7 +1,12 @@
 """With a clock that the test moves."""
 
 from neuraltb import schedule
+from neuraltb.recipes import forecast
+from neuraltb.recipes.corpora import load_corpora
+from neuraltb.recipes.train import Training
 from neuraltb.schedule import Stage
+from neuraltb.settings import TRAIN_PARTS, Options
+from tests.tiny import QUICK, SOURCE, TARGET
 
 
 def test_the_time_left_covers_later_stages_and_follows_their_own_speed(monkeypatch, capsys):
@@ -26,3 +31,17 @@ def test_the_time_left_covers_later_stages_and_follows_their_own_speed(monkeypat
         *("The plan:", "  1. first, long", "  2. second, cheap"),
         *("Stage 1 of 2: first.", "Stage 2 of 2: second (about 25 min left in all)."),
     ]
+
+
+def test_a_dependency_converter_is_timed_apart_from_the_parser():
+    options = Options({"target": SOURCE, "source": TARGET, **QUICK}, TRAIN_PARTS)
+    corpora = load_corpora(options)
+    job = Training.plan(corpora, options, None).job
+    stages = [forecast.converter_stage(job, corpora, ""), forecast.conversion_stage(TARGET, True)]
+
+    def seconds_left(parser_seconds):
+        plan = schedule.Schedule(stages)
+        plan.seconds_at_cost_1 = parser_seconds
+        return plan.seconds_left()
+
+    assert seconds_left(1e-6) == seconds_left(1.0) > 0

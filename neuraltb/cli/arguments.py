@@ -40,6 +40,8 @@ _METAVARS = {
 }
 _CONFIG_HELP = "a YAML file of the settings below, which flags override"
 _FOLDER_HELP = "A FOLDER/ gets a file for each input file, with the sentences' ids."
+_TREES_HELP = f"gets one tree a line, or CoNLL-U if the target is dependencies. {_FOLDER_HELP}"
+_CONFIDENCE_HELP = "gets the confidence of each tree, and of its brackets or arcs"
 _HEADS_HELP = "a head finder or head table, which judges relations"
 _COMMENTS_HELP = "write each sentence's id and comments above its tree"
 
@@ -77,7 +79,7 @@ def argument_parser() -> ArgumentParser:
 
     convert = command(commands.convert)
     convert.add_argument("source", metavar="SOURCE", help="the treebank to convert")
-    convert.add_argument("--out", metavar="PATH", required=True, help=f"gets one tree a line. {_FOLDER_HELP}")
+    convert.add_argument("--out", metavar="PATH", required=True, help=_TREES_HELP)
     convert.add_argument(
         "--model", metavar="MODEL", help="a trained model; or give --target, to train one first"
     )
@@ -95,7 +97,7 @@ def argument_parser() -> ArgumentParser:
     convert.add_argument(
         "--update", action="store_true", help="first teach --model from the --corrected trees, in seconds"
     )
-    convert.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
+    convert.add_argument("--confidence", metavar="FILE", help=_CONFIDENCE_HELP)
     convert.add_argument("--check-first", metavar="N", type=int, help="list the N least confident trees")
     convert.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
     convert.add_argument("--config", metavar="FILE", help=_CONFIG_HELP)
@@ -110,14 +112,14 @@ def argument_parser() -> ArgumentParser:
     parse = command(commands.parse)
     parse.add_argument("sentences", metavar="INPUT", help="one tokenised sentence a line, or any treebank")
     parse.add_argument("--model", metavar="MODEL", required=True, help="a trained model")
-    parse.add_argument("--out", metavar="PATH", required=True, help=f"gets one tree a line. {_FOLDER_HELP}")
+    parse.add_argument("--out", metavar="PATH", required=True, help=_TREES_HELP)
     parse.add_argument("--raw", action="store_true", help="split and tokenise running text")
     parse.add_argument("--language", metavar="CODE", help="the language of running text (default: en)")
     parse.add_argument("--function-tags", action=BooleanOptionalAction, help="as in NP-SBJ (default: on)")
     parse.add_argument(
         "--whole", action="store_true", help=ConversionSettings.model_fields["whole"].description
     )
-    parse.add_argument("--confidence", metavar="FILE", help="gets each tree's and bracket's confidence")
+    parse.add_argument("--confidence", metavar="FILE", help=_CONFIDENCE_HELP)
     parse.add_argument("--comments", action="store_true", help=_COMMENTS_HELP)
     parse.add_argument(
         "--partner", metavar="MODEL", action="append", help="a model of another scheme; repeatable"

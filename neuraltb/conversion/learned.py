@@ -49,8 +49,8 @@ class Ensemble:
     def examples(
         self, sentences: Iterable[Sentence], before: Words = (), after: Words = ()
     ) -> Iterator[Example]:
-        """What it reads of `sentences`. A converter in format 1 reads no details."""
-        if self.converter.reader.network.batcher.tree_inputs is None:
+        """What it reads of `sentences`."""
+        if not self.converter.reads_details:
             return map(source_example, sentences)
         return detailed_examples(sentences, before, after)
 

@@ -1,6 +1,6 @@
 """Choosing a method, and running it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from neuraltb.errors import InputError
 from neuraltb.guidance.label_map import LabelMap, read_label_map
 from neuraltb.model.converter import SourceProfile
 from neuraltb.model.heads import Heads, load_heads
-from neuraltb.model.parser import Parser, made_from
+from neuraltb.model.parser import Parser, made_from, with_identities
 from neuraltb.model.scheme import Scheme
 from neuraltb.parsing.guided import check_labels
 from neuraltb.parsing.language import foreignness
@@ -29,6 +29,9 @@ from neuraltb.treebank.constraints import Constraints, read_constraints
 from neuraltb.treebank.rules import Rule, read_rules
 
 _INFORMED_KEYS, _SELECT_KEYS = ("preset", "penalty", "boost", "label_map"), ("selector", "k", "heads")
+
+Cache = Callable[[str, Callable[[], Sequence[Tree]]], Sequence[Tree]]
+"""Given a method, and a function that converts by it: the trees of an earlier call, or else new ones."""
 
 
 class Converted(NamedTuple):
@@ -56,13 +59,23 @@ class Conversion:
     def may_learn(self) -> bool:
         return self.method in ("auto", "learned")
 
-    def choose(self, parser: Parser) -> tuple[str, str]:
-        """Say which method suits, and why."""
-        method, reason = self.choice(parser)
+    def choice(self, parser: Parser) -> tuple[str, str]:
+        """The method that suits, and why."""
+        if self.method == "learned" and not parser.reads_source:
+            raise InputError("the learned method needs a model that was trained with --source or --paired")
+        if self.method != "auto":
+            reason = "as asked" if self.method == self.settings.method else "its settings are given"
+            return self.method, reason
+        if not parser.reads_source:
+            return "informed", "the model was not trained to read source trees (see train --source)"
+        if doubted := self._doubt(parser):
+            return "informed", doubted
+        return "learned", "the model reads source trees, and knows this scheme"
+
+    def announce(self, method: str, reason: str) -> None:
         say(f"Converting {len(self.sentences):,} sentences by the {method} method: {reason}.")
         if self.label_map and self.settings.method == "auto":
             say("A label map picks the informed method. To keep the learned one, give the file as --rules.")
-        return method, reason
 
     def assessment(self, method: str, reason: str, parser: Parser) -> Assessment:
         """For the trees of the chosen `method`. Warns if the model does not suit the source."""
@@ -85,9 +98,13 @@ class Conversion:
         """Convert all the sentences, or a `part` of them just as it would be among all."""
         return made_from(self.sentences[part], lambda each: self._stream(method, parser, each, part))
 
-    def trees(self, method: str, parser: Parser) -> Iterator[Tree]:
-        """As `by`, but without the sentences' ids and comments."""
-        return self._stream(method, parser, self.sentences, slice(None))
+    def converted(self, parser: Parser, cache: Cache) -> Converted:
+        """Choose a method, and convert all the sentences by it unless `cache` has their trees."""
+        method, reason = self.choice(parser)
+        self.announce(method, reason)
+        trees = cache(method, lambda: list(self._stream(method, parser, self.sentences, slice(None))))
+        named = Treebank(with_identities(trees, self.sentences))  # The ids may have changed since then.
+        return Converted(named, method, reason, self.assessment(method, reason, parser))
 
     def _stream(self, method: str, parser: Parser, given: Iterable[Sentence], part: slice) -> Iterator[Tree]:
         """`given` are the sentences of `part`."""
@@ -107,20 +124,6 @@ class Conversion:
             case "select":
                 return selecting_decoder(parser, self.sentences, self.settings, self.heads)
         return Method(self.settings.function_tags)
-
-    def choice(self, parser: Parser) -> tuple[str, str]:
-        if self.method == "learned" and not parser.reads_source:
-            raise InputError("the learned method needs a model that was trained with --source or --paired")
-        if self.method != "auto":
-            return (
-                self.method,
-                "as asked" if self.method == self.settings.method else "its settings are given",
-            )
-        if not parser.reads_source:
-            return "informed", "the model was not trained to read source trees (see train --source)"
-        if reason := self._doubt(parser):
-            return "informed", reason
-        return "learned", "the model reads source trees, and knows this scheme"
 
     def _doubt(self, parser: Parser) -> str | None:
         return doubt(parser, self.sentences)

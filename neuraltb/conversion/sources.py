@@ -1,11 +1,7 @@
 """Source sentences as examples. Each method is a decoder that finds what it needs in them."""
 
-from collections.abc import Sequence
-
 from neuraltb.model.decoding.forest import Forest
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser
-from neuraltb.model.predictor import Decoder
 from neuraltb.treebank import Sentence, Tree, as_brackets
 
 
@@ -15,7 +11,3 @@ def source_example(sentence: Sentence) -> Example:
 
 def source_trees(forest: Forest) -> list[Tree]:
     return [example.source for example in forest.batch.examples if example.source]
-
-
-def convert_with(decoder: Decoder, parser: Parser, sources: Sequence[Sentence]) -> list[Tree]:
-    return parser.decode([source_example(each) for each in sources], decoder, "Converting")

@@ -47,6 +47,11 @@ class Converter:
     fingerprint: str | None = None
     """A digest of its training data and settings."""
 
+    @property
+    def reads_details(self) -> bool:
+        """Whether it reads a source's lemmas, features and neighbours. One in format 1 does not."""
+        return self.reader.network.batcher.tree_inputs is not None
+
     @classmethod
     def load(cls, folder: Path, hardware: Hardware) -> "Converter":
         with opened_model(folder, "parser") as manifest:

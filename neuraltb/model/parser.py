@@ -76,14 +76,19 @@ class Parser(Predictor):
             self.network.batcher.scheme.format, bool(self.finisher and self.finisher.habits.is_multiline)
         )
 
-    def whole(self, trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
-        """Finish the trees that were made from `inputs`. A model that cannot is refused at once."""
-        if self.finisher is None:
+    def check_whole(self) -> None:
+        """Refuse a model that cannot make trees whole. Dependencies need no finisher for that."""
+        if self.finisher is None and not self.writes_dependencies:
             raise InputError(
                 "this model has not learned the target's tokens, empty elements and indices: it is from an "
                 "earlier release, --quick or your own Trainer. Leave out --whole, or train it again with "
                 "`neuraltb train`, which needs no flag for that."
             )
+
+    def whole(self, trees: Iterable[Tree], inputs: Iterable[Sentence | Text]) -> Iterator[Tree]:
+        """Finish the trees that were made from `inputs`."""
+        self.check_whole()
+        assert self.finisher is not None
         finished = self.finisher.finished(zip(trees, inputs, strict=True))
         return map(self._as_derivation, finished) if self.network.batcher.scheme.ccg_steps else finished
 

@@ -11,6 +11,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from neuraltb import schedule
 from neuraltb.arcs.analysis import Analysis
 from neuraltb.arcs.arc_scorer import ArcScorer
 from neuraltb.arcs.converter import SourceModel, Votes, analysis_of
@@ -46,6 +47,7 @@ ALONE, BESIDE_PARSER = Votes(scorer=0.65, parser=0.0), Votes(scorer=0.5, parser=
 # from it, and show the target's own constructions.
 FOR_REVERSE = Votes(scorer=0.1, parser=1.0)
 EARLY_WORDS = 12_000  # Of each side. So only the last round is long.
+LAST_COST, LAST_COST_OF_FEW = 2, 4  # The time that the last training takes, where an early one takes 1
 
 Pair = tuple[Sentence, Analysis]
 """A sentence of the source, and its tree in the target's scheme."""
@@ -65,6 +67,25 @@ def with_arc_converter(parser: Parser, job: Job, corpora: Corpora, stages: Stage
         return ArcConverter(model, profile._replace(calibration=measured._asdict() if measured else None))
 
     return replace(parser, converter=stages.converter("converter", mark, train, ArcConverter.load))
+
+
+def work(target: int, paired: int, source: int, rounds: int) -> int:
+    """About how much `ArcRoundTrip.model` does with so many words. An early training on one word counts 1.
+
+    With no `rounds`, it learns from the pairs alone.
+    """
+    target, paired = min(target, MOST_WORDS), min(paired, MOST_WORDS)
+    last = (LAST_COST_OF_FEW if target <= FEW_WORDS else LAST_COST) * target
+    if not rounds:
+        return last + paired  # A trial on the pairs calibrates it.
+    early = _round_work(paired, min(source, EARLY_WORDS), min(target - paired, EARLY_WORDS))
+    first = paired or 2 * min(source, INFORMED_WORDS)
+    return first + (rounds - 1) * early + _round_work(paired, source, target - paired) + last - target
+
+
+def _round_work(paired: int, source: int, unpaired: int) -> int:
+    """Each word is trained on and converted once, and a pair serves both directions."""
+    return 2 * (paired + source + unpaired)
 
 
 @dataclass(frozen=True)
@@ -125,6 +146,8 @@ class ArcRoundTrip:
         reader, rounds = model.reader, rounds_for(self.job) if sample else 1
         real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
         read = [(reader(each.source).aligned(each.words), each.forest) for each in sample]
+        paired = _size([tree for _, tree in real])
+        schedule.advance(paired or 2 * min(_size(sample), INFORMED_WORDS))
         for number in range(1, rounds + 1):
             is_last = number == rounds
             sources: Sequence[tuple[Analysis, ArcForest]] = read
@@ -132,10 +155,12 @@ class ArcRoundTrip:
             if not is_last:  # Each early round takes other sentences.
                 sources = evenly_spaced(read[number:] + read[:number], EARLY_WORDS, _size(sample))
                 trees = evenly_spaced([*trees[number:], *trees[:number]], EARLY_WORDS, _size(trees))
-            say(f"Round {number} of {rounds}: making up sources for {len(trees):,} target trees.")
+            task = f"making up sources for {len(trees):,} target trees"
+            say(f"Round {number} of {rounds}: {task}{schedule.time_left()}.")
             converted = [(source, self._converted(model, source, parsed)) for source, parsed in sources]
             made_up = self._reverse(real + converted, number)
             model = self._forward(reader, [(made_up(tree), tree) for tree in trees], is_last)
+            schedule.advance(_round_work(paired, _size([each for each, _ in sources]), _size(trees)))
         return model
 
     def _converted(self, model: SourceModel, source: Analysis, parsed: ArcForest) -> Analysis:
@@ -153,10 +178,8 @@ class ArcRoundTrip:
         labels = Labels(relations, sorted({tag for source, _ in pairs for tag in source.tags}))
         random = np.random.default_rng([self.seed, number])
         arcs = ArcScorer.trained(lessons, labels, EARLY, self.seed)
-        tagger, lemmas = (
-            Tagger.trained(lessons, TAGGER_EPOCHS, self.seed),
-            _lemmas([each for each, _ in pairs]),
-        )
+        tagger = Tagger.trained(lessons, TAGGER_EPOCHS, self.seed)
+        lemmas = _lemmas([source for source, _ in pairs])
 
         def made_up(tree: Analysis) -> Analysis:
             view = _without_lemmas(tree)
@@ -174,16 +197,13 @@ class ArcRoundTrip:
     ) -> SourceModel:
         real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
         lessons = [(View.of(source), tree) for source, tree in real + made_up]
-        is_thorough, has_few = (
-            is_last and not self.job.training.quick,
-            _size([t for _, t in lessons]) <= FEW_WORDS,
-        )
+        is_thorough = is_last and not self.job.training.quick
+        has_few = _size([tree for _, tree in lessons]) <= FEW_WORDS
         epochs: Mapping[str, float] = (LAST_OF_FEW if has_few else LAST) if is_thorough else EARLY
         tagger = Tagger.trained(lessons, TAGGER_EPOCHS, self.seed)
         others = self._other_readers() if is_thorough and has_few and reader.lexical else []
-        if (
-            others
-        ):  # A reader is nearly always right on its own pairs, so the scorer also sees them read as new.
+        if others:
+            # A reader is nearly always right on its own pairs, so the scorer also sees them read as new.
             for number, (source, tree) in enumerate(self.pairs):
                 lessons.append((View.of(others[number % FOLDS](source).aligned(tree.words)), tree))
             epochs = {name: count / 2 for name, count in epochs.items()}

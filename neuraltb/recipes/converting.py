@@ -1,13 +1,12 @@
 """The job of `convert`: check all input, train if need be, and then give trees as they are made."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import repeat
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from neuraltb import schedule, team
+from neuraltb import team
 from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.recipes.corpora import input_paths, load_corpora
@@ -91,40 +90,22 @@ def converted(
         raise InputError("each shard would train a model of its own: train one first, and give --model")
     reading = options[ReadingSettings].keywords
     sentences: Sequence[Sentence]
+    folder = None
     if model is None or update:
         inputs = [source, model, config, *input_paths(Options.gather(config, settings, ALL_PARTS))]
         folder = team.by_leader(lambda: place_for_model(save_model, beside, inputs))
 
     if model is None:
-        treebank = read(source, **reading)
+        sentences = treebank = read(source, **reading)
         corpora = load_corpora(options, source=treebank)
         check_output_kind(beside, corpora.has_dependencies)
-        sentences, corrected = treebank, corpora.corrected
+        corrected = corpora.corrected
 
-        from neuraltb.recipes import forecast
         from neuraltb.recipes.train import Training
 
-        full = Training.plan(corpora, options, checkpoints)
-        conversion = full.conversion(treebank)
-        training = full.only_to_convert(conversion)
-        plan = [forecast.parser_stage(training.job), *training.reader_stages(conversion)]
-        with schedule.following([*plan, forecast.conversion_stage(treebank)]):
-            parser = training.reader(training.parser(), conversion)
-            method, reason = conversion.choose(parser)
-            if method != "learned" and training.job.model != full.job.model:
-                say("That method rests on the parser, so a full one is trained now.")
-                parser, training = replace(full.parser(), converter=parser.converter), full
-                method, reason = conversion.choose(parser)
-            parser = training.with_finisher(parser)
-            if folder is not None:
-                team.by_leader(lambda: parser.save(folder))
-                use = (
-                    "or parse more."
-                    if training is full
-                    else "more. Its parser is a small one: to parse, use `train`."
-                )
-                say(f"Saved the model in {folder}. Give it as the model to convert {use}")
-            schedule.begin(forecast.CONVERSION)
+        training = Training.plan(corpora, options, checkpoints)
+        conversion = training.conversion(treebank)
+        parser, method, reason = training.for_conversion(conversion, folder)
     else:
         sentences = Spool(each_tree(source, **options[ReadingSettings].model_dump()))
         corrected = read_corrections(options, sentences)
@@ -134,9 +115,11 @@ def converted(
         parser = load_parser(model, options[HardwareSettings])
         check_output_kind(beside, parser.writes_dependencies)
         check_kind(corrected, parser.writes_dependencies, "corrected")
+        if options[ConversionSettings].whole:
+            parser.check_whole()
         tell_unknown(corrected, Inventory.of_model(parser))
         conversion = prepare(sentences, options, parser.network.batcher.scheme)
-        method, reason = conversion.choose(parser)
+        method, reason = conversion.choice(parser)
         if update:
             from neuraltb.recipes.updating import updated
 
@@ -146,6 +129,7 @@ def converted(
             if folder is not None:
                 team.by_leader(lambda: parser.save(folder))
                 say(f"Saved the updated model in {folder}.")
+    conversion.announce(method, reason)
     part = shard.of(sentences)
     trees = conversion.by(method, parser, part)
     trees = as_asked(trees, sentences[part], parser, corrected, options[ConversionSettings], part.start)

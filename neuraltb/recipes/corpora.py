@@ -150,7 +150,8 @@ def _split(examples: list[Example], name: str) -> tuple[list[Example], list[Exam
     """The split ignores the seed, so that runs with different seeds are scored on the same trees."""
     keys = list(dict.fromkeys(sentence_key(example.words) for example in examples))
     if len(keys) < 2:
-        raise InputError("one sentence cannot be split into training and development trees", Location(name))
+        cause = "one sentence cannot be split into training and development trees: give more, or give --dev"
+        raise InputError(cause, Location(name))
     chosen = set(random.Random(0).sample(keys, min(max(round(DEV_SHARE * len(keys)), 1), MOST_DEV_TREES)))
     dev = [example for example in examples if sentence_key(example.words) in chosen]
     say(f"No development set is given, so {len(dev):,} of the {len(examples):,} target trees are set aside.")

@@ -2,15 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 
+from neuraltb.conversion.methods import Conversion
 from neuraltb.files import expanded
+from neuraltb.model.parser import Parser
 from neuraltb.model.runtime.hardware import Hardware
 from neuraltb.training.fit import Job
-from neuraltb.treebank import DependencyTree, Sentence
+from neuraltb.treebank import DependencyTree, Sentence, as_brackets
 
 
 def digest(parts: Iterable[object]) -> str:
@@ -38,8 +40,24 @@ def job_fingerprint(job: Job, hardware: Hardware) -> str:
     return digest(chain(described, examples))
 
 
+def conversion_inputs(conversion: Conversion, method: str, parser: Parser) -> Iterator[object]:
+    """All that decides the trees of a conversion, before they are made whole."""
+    settings, sentences, converter = conversion.settings, conversion.sentences, parser.converter
+    yield parser.record["fingerprint"]
+    if converter:
+        yield converter.fingerprint
+    yield method
+    yield settings.model_dump(exclude={"rules", "constraints", "whole"})
+    yield [file_stamps(path) for path in (settings.label_map, settings.heads)]
+    yield from map(str, conversion.rules.values())
+    yield from ((at, repr(each)) for at, each in enumerate(conversion.constraints) if each)
+    yield [each.heads for each in sentences if isinstance(each, DependencyTree)]
+    reads_all = parser.writes_dependencies or (converter is not None and converter.reads_details)
+    yield from map(in_full if reads_all else as_brackets, sentences)
+
+
 def in_full(sentence: Sentence | None) -> object:
-    """All of a sentence that a dependency model reads. The `str` of a dependency tree shows little of it."""
+    """All of a sentence that a converter may read. A tree's `str` lacks its lemmas and features."""
     if isinstance(sentence, DependencyTree):
         return sentence.rows()
     return sentence and (sentence.traced or sentence, sentence.tokens)

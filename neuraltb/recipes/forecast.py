@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from neuraltb.model.example import Example
-from neuraltb.recipes import round_trip
+from neuraltb.recipes import arc_round_trip, round_trip
 from neuraltb.recipes.corpora import Corpora
 from neuraltb.recipes.loop import FIRST_EPOCH_SCALE, LATER_EPOCH_SCALE, iteration_name
 from neuraltb.recipes.weighting import MOST_BRANCH_WORDS
@@ -17,6 +17,8 @@ from neuraltb.treebank import Sentence, Text
 PARSER, CONVERTER, CONVERSION = "train the parser", "train the converter", "convert the source"
 # Beside a word of the parser's training. The converter has no encoder, so beside one it is cheaper still.
 CONVERTER_COST, CONVERTER_COST_BESIDE_ENCODER, CONVERSION_COST = 0.6, 0.3, 1.0
+# A dependency converter runs on the CPU, however fast the parser is.
+ARC_CONVERTER_SECONDS, ARC_CONVERSION_SECONDS = 2e-4, 5e-4
 
 
 def parser_stage(job: Job) -> Stage:
@@ -26,20 +28,25 @@ def parser_stage(job: Job) -> Stage:
 def converter_stage(job: Job, corpora: Corpora, suffix: str) -> Stage:
     sizes = {"source sentences": len(corpora.source or ()), "pairs": len(corpora.pairs)}
     detail = "from " + " and ".join(f"{count:,} {name}" for name, count in sizes.items() if count)
-    cost = CONVERTER_COST if job.model.encoder == "none" else CONVERTER_COST_BESIDE_ENCODER
-    source = min(_words(corpora.source or ()), round_trip.effort_for(job).source_words)
-    effort = round_trip.effort_for(job)
+    effort, rounds = round_trip.effort_for(job), round_trip.rounds_for(job)
+    source, target = min(_words(corpora.source or ()), effort.source_words), _words(corpora.target)
+    is_paired = len(corpora.pairs) >= round_trip.NEARLY_ALL * len(corpora.target)
+    if corpora.has_dependencies:
+        words = arc_round_trip.work(
+            target + _words(corpora.dev), _words(corpora.pairs), source, 0 if is_paired else rounds
+        )
+        return Stage(CONVERTER + suffix, detail, words, seconds=ARC_CONVERTER_SECONDS)
     plain = replace(job, model=job.model.model_copy(update={"encoder": "none"}))
-    target, rounds = _words(corpora.target), round_trip.rounds_for(job)
-    words = rounds * (
-        _read(plain, target, effort.early) + _read(plain, source + _words(corpora.pairs), effort.reverse)
-    )
-    words += _read(plain, target, effort.last)
+    early = _read(plain, target, effort.early)
+    reverse = _read(plain, source + _words(corpora.pairs), effort.reverse)
+    words = (early if is_paired else rounds * (early + reverse)) + _read(plain, target, effort.last)
+    cost = CONVERTER_COST if job.model.encoder == "none" else CONVERTER_COST_BESIDE_ENCODER
     return Stage(CONVERTER + suffix, detail, words, cost)
 
 
-def conversion_stage(source: Sequence[Sentence]) -> Stage:
-    return Stage(CONVERSION, f"of {len(source):,} sentences", _words(source), CONVERSION_COST)
+def conversion_stage(source: Sequence[Sentence], to_dependencies: bool) -> Stage:
+    seconds = ARC_CONVERSION_SECONDS if to_dependencies else None
+    return Stage(CONVERSION, f"of {len(source):,} sentences", _words(source), CONVERSION_COST, seconds)
 
 
 def iteration_stages(

@@ -9,22 +9,19 @@ from neuraltb.console import say
 from neuraltb.conversion.methods import Conversion, Converted
 from neuraltb.model.converter import Converter
 from neuraltb.model.example import Example
-from neuraltb.model.parser import Parser, with_identities
-from neuraltb.recipes.fingerprints import digest, file_stamps, in_full
+from neuraltb.model.parser import Parser
+from neuraltb.recipes.fingerprints import conversion_inputs, digest
 from neuraltb.recipes.stages import Stages
 from neuraltb.recipes.trust import trusted
 from neuraltb.recipes.weighting import dev_f1, reweighted
 from neuraltb.settings import RetrainingSettings
 from neuraltb.training.fit import Job
-from neuraltb.treebank import DependencyTree, Sentence, Text, Treebank, as_brackets, text_key
+from neuraltb.treebank import Sentence, Text, text_key
 
 FIRST_WEIGHT = 0.5
 LIGHTEST, HEAVIEST = 0.1, 1.0  # Bounds on a chosen weight, once a whole training depends on it.
-FIRST_EPOCH_SCALE, LATER_EPOCH_SCALE, LATER_LR_SCALE = (
-    0.85,
-    0.35,
-    0.5,
-)  # Each iteration goes on from the best parser.
+# Each iteration goes on from the best parser.
+FIRST_EPOCH_SCALE, LATER_EPOCH_SCALE, LATER_LR_SCALE = 0.85, 0.35, 0.5
 
 
 def iteration_name(number: int) -> str:
@@ -97,24 +94,11 @@ class Loop:
         settings = source.conversion.settings.model_copy(update={"function_tags": True})
         conversion = replace(source.conversion, settings=settings)
         reader = replace(parser, converter=source.converter)
-        method, reason = conversion.choose(reader)
-        files = [file_stamps(path) for path in (settings.label_map, settings.heads)]
-        arcs = [each.heads for each in conversion.sentences if isinstance(each, DependencyTree)]
-        models = [parser.record["fingerprint"], *([source.converter.fingerprint] if source.converter else [])]
-        inputs = [
-            *models,
-            method,
-            settings.model_dump(exclude={"rules", "constraints"}),
-            files,
-            *map(str, conversion.rules.values()),
-            *((at, repr(each)) for at, each in enumerate(conversion.constraints) if each),
-            arcs,
-            *map(in_full if parser.writes_dependencies else as_brackets, conversion.sentences),
-        ]
         name = f"{source.name} converted {number}"
-        trees = self.stages.trees(name, inputs, lambda: list(conversion.trees(method, reader)))
-        named = Treebank(with_identities(trees, conversion.sentences))
-        return Converted(named, method, reason, conversion.assessment(method, reason, reader))
+        return conversion.converted(
+            reader,
+            lambda method, make: self.stages.trees(name, conversion_inputs(conversion, method, reader), make),
+        )
 
     def _examples(self, converted: Converted, source: Source) -> list[Example]:
         trees, originals = converted.trees, source.conversion.sentences

@@ -59,6 +59,8 @@ def parsed(
 
     parser, *others = (load_parser(each, options[HardwareSettings]) for each in (model, *partners))
     check_output_kind(out, parser.writes_dependencies)
+    if whole:
+        parser.check_whole()
     if any(each.writes_dependencies for each in (parser, *others)) and (others or wanted):
         raise InputError("partners and constraints are for models that write brackets, not dependencies")
     if parser.writes_dependencies:

@@ -35,6 +35,7 @@ from neuraltb.whole.finisher import Finisher
 FINISHER_SOURCE_SENTENCES = 2000  # Enough to show how the source splits its words
 LIGHT_SHAPE = {"width": 64, "layers": 1, "dropout": 0.15}
 LIGHT_EPOCH_SCALE, QUICK_EPOCH_SCALE, LIGHT_LR_SCALE = 0.25, 0.1, 4.0
+_ONLY_CONVERTS = "Its parser is a small one: to parse, use `train`."
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,34 @@ class Training:
         )
         return replace(self, job=job)
 
-    def only_to_convert(self, conversion: Conversion) -> "Training":
-        """A converter gains next to nothing from a better parser, so on a CPU it gets one only on request."""
+    def for_conversion(self, conversion: Conversion, folder: Path | None) -> tuple[Parser, str, str]:
+        """Train only what `conversion` needs, and save it in `folder`. Gives the model, the method and why.
+
+        A converter gains next to nothing from a better parser, so on a CPU it gets one only on request.
+        """
         encoder, is_cpu = self.options[ModelSettings].encoder, self.stages.hardware.device.type == "cpu"
         is_light = encoder == "none" or (encoder == "auto" and is_cpu)
-        return self.lightened() if is_light and self.reader_stages(conversion) else self
+        training = self.lightened() if is_light and self.reader_stages(conversion) else self
+        last = forecast.conversion_stage(conversion.sentences, self.corpora.has_dependencies)
+        with schedule.following(
+            [forecast.parser_stage(training.job), *training.reader_stages(conversion), last]
+        ):
+            parser = training.reader(training.parser(), conversion)
+            method, reason = conversion.choice(parser)
+            if method != "learned" and training.job.model != self.job.model:
+                say(f"The {method} method needs a full parser, and is taken because {reason}.")
+                # Under a name of its own, or a job that is resumed would train each parser over the other.
+                training, full = self, replace(self, job=replace(self.job, name="full parser"))
+                with schedule.following([forecast.parser_stage(full.job)]):
+                    parser = replace(full.parser(), converter=parser.converter)
+                method, reason = conversion.choice(parser)
+            parser = training.with_finisher(parser)
+            if folder is not None:
+                team.by_leader(lambda: parser.save(folder))
+                use = "or parse more." if training is self else f"more. {_ONLY_CONVERTS}"
+                say(f"Saved the model in {folder}. Give it as the model to convert {use}")
+            schedule.begin(forecast.CONVERSION)
+        return parser, method, reason
 
     def of_source(self, number: int, source: Treebank[Sentence]) -> "Training":
         """The same training with a further source, in a scheme of its own, and so without the pairs."""

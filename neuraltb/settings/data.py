@@ -61,18 +61,10 @@ class RunData(Part):
     """The language code of running text."""
 
 
-PATH_KEYS: tuple[str, ...] = (
-    "target",
-    "dev",
-    "source",
-    "paired",
-    "corrected",
-    "test",
-    "raw",
-    "label_map",
-    "heads",
+PATH_KEYS = (
+    *("target", "dev", "source", "paired", "corrected", "test", "raw"),
+    *("label_map", "heads", "rules", "constraints"),
 )
-PATH_KEYS += ("rules", "constraints")
 
 
 def from_config(values: dict[str, Any], locations: Mapping[str, Location], folder: Path) -> dict[str, Any]:

@@ -42,6 +42,7 @@ def test_convert_with_a_target_trains_first(command):
     assert messages.index("3. convert the source") < messages.index("Stage 1 of 3: train the parser")
     assert re.search(r"Stage 2 of 3: train the converter \(.* left in all\)", messages)
     assert "Saved the model in converted.model" in messages
+    assert messages.index("Stage 3 of 3") < messages.index("Converting 100 sentences")
     assert command("convert source.conllu --model converted.model --out -", **CPU)[1] == output
 
 

@@ -5,7 +5,7 @@ import pytest
 from neuraltb.conversion import selectors
 from neuraltb.conversion.select import check_selection, k_best_candidates, selecting_decoder
 from neuraltb.conversion.selectors import LabelMatrix, constituents
-from neuraltb.conversion.sources import convert_with
+from neuraltb.conversion.sources import source_example
 from neuraltb.errors import InputError
 from neuraltb.evaluation import evaluate
 from neuraltb.model.example import Example
@@ -22,7 +22,8 @@ GOLD = read(SAMPLE / "test.mrg")
 
 
 def convert_by_selection(parser, sources, *settings):
-    return convert_with(selecting_decoder(parser, sources, *settings), parser, sources)
+    decoder = selecting_decoder(parser, sources, *settings)
+    return parser.decode(list(map(source_example, sources)), decoder, "Converting")
 
 
 @pytest.fixture(scope="module")

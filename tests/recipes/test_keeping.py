@@ -4,6 +4,7 @@ import pytest
 
 import neuraltb
 from neuraltb.recipes.keeping import place_for_model
+from neuraltb.recipes.train import Training
 from tests.tiny import CPU, QUICK, SOURCE, TARGET
 
 
@@ -26,3 +27,12 @@ def test_a_folder_in_the_way_is_left_alone_and_stops_nothing(tmp_path, capsys):
     (tmp_path / "b.model/mine").touch()
     assert place_for_model(None, f"{tmp_path}/b.mrg", []) is None
     assert "will not be kept" in capsys.readouterr().err
+
+
+def test_the_full_parser_of_a_fallback_is_a_stage_of_its_own(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(Training, "_with_converter", lambda _, parser: parser)
+    for is_first in (True, False):
+        neuraltb.convert(SOURCE[:50], target=TARGET[:10], checkpoints=tmp_path, **QUICK)
+        said = capsys.readouterr().err
+        assert said.count("Training the") == 2 * is_first
+        assert said.count("Stage 1 of 3") == said.count("Converting 50 sentences") == 1

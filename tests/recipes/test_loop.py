@@ -7,12 +7,15 @@ import torch
 import neuraltb
 from neuraltb import InputError
 from neuraltb.cli import main
+from neuraltb.conversion.methods import prepare
 from neuraltb.model.example import Example
 from neuraltb.recipes import loop, weighting
+from neuraltb.recipes.fingerprints import conversion_inputs, digest
 from neuraltb.recipes.trust import trusted
-from neuraltb.settings import ModelSettings, RetrainingSettings, TrainingSettings
+from neuraltb.settings import CONVERT_PARTS, ModelSettings, Options, RetrainingSettings, TrainingSettings
 from neuraltb.training.fit import Job
 from neuraltb.treebank import Bracket, as_brackets
+from neuraltb.treebank.universal import from_rows
 from tests.tiny import CPU, DEV, QUICK, SOURCE, TARGET, flags, tree
 
 
@@ -67,7 +70,7 @@ def test_a_stopped_loop_keeps_its_finished_iterations(config, monkeypatch, capsy
         run(config, iterations=3)
     capsys.readouterr()
     script_dev_f1(monkeypatch, 50, 60, 55)
-    monkeypatch.setattr(loop.Conversion, "trees", None)
+    monkeypatch.setattr(loop.Conversion, "_stream", None)
     assert run(config, iterations=3)["kept_iteration"] == 1
     assert "Training the" not in capsys.readouterr().err
 
@@ -91,6 +94,16 @@ def test_each_source_gets_its_own_converter_and_weight(config, capsys):
     assert "nsubj" in first and "nsubj" not in second and "VP" in second
     assert main(["train", "x", "--config", str(config), "--out", str(out / "m"), *flags(QUICK)]) == 2
     assert "run.yaml:3: only `run` takes several sources" in capsys.readouterr().err
+
+
+def test_a_conversion_is_stale_once_a_lemma_changes_but_not_for_whole(model):
+    def mark(source, **settings):
+        conversion = prepare(source, Options(settings, CONVERT_PARTS), model.network.batcher.scheme)
+        return digest(conversion_inputs(conversion, "learned", marked))
+
+    marked, rows = replace(model, record={"fingerprint": "a"}), SOURCE[0].rows()
+    before, after = ([from_rows([rows[0] | {"LEMMA": lemma}, *rows[1:]])] for lemma in "ab")
+    assert mark(before) == mark(before, whole=True) != mark(after)
 
 
 def test_a_damaged_stage_is_named(config):
