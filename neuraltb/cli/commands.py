@@ -37,11 +37,12 @@ def run(config: str, out: str | None = None, **settings: Any) -> None:
     has_arcs = "las" in results["baseline"]
     measure, name = "las" if has_arcs else "f1", CONVERTED[has_arcs]
     verdict = Difference(**results["gain"]) if results["kept_iteration"] else _BASELINE_KEPT
+    converted_file = f"{name}, " if results["sources"] else ""  # Raw text alone converts nothing.
     print_result(
         f"Parser {measure.upper()} on the {results['scored_on']} trees: "
         f"{results['baseline'][measure]:.2f} before, "
         f"{results['retrained'][measure]:.2f} after retraining.\n{verdict}\n"
-        f"{folder} holds {name}, model/, results.json and report.html."
+        f"{folder} holds {converted_file}model/, results.json and report.html."
     )
     if results["sources"]:
         trees, model = read(folder / name), shlex.quote(str(folder / "model"))

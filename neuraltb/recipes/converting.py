@@ -153,4 +153,4 @@ def as_asked(
     if corrected:
         trees = with_corrections(trees, inputs, corrected, settings.whole, first)
     plain: Any = without_subtypes if parser.writes_dependencies else without_function_tags
-    return trees if settings.function_tags else map(plain, trees)
+    return iter(trees) if settings.function_tags else map(plain, trees)

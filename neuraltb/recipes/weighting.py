@@ -64,7 +64,7 @@ def reweighted(
             if (f1 := dev_f1(mix(trial), job.dev)) > best_f1:
                 best_f1, best = f1, trial
     chosen = {name: (best or weights)[name] for name in corpora}
-    listed = ", ".join(f"{name} {weight:g}" for name, weight in chosen.items())
+    listed = ", ".join(f"{weight:g} for {name}" for name, weight in chosen.items())
     say(f"{'Chose' if best else 'Kept'} the weights {listed}, with dev {job.scheme.measure} {best_f1:.2f}.")
     return replace(mix(best) if best else parser, record=parser.record | {"weights": chosen})
 

@@ -161,4 +161,5 @@ def test_raw_text_alone_is_self_trained_on_without_repeats_or_development_senten
     assert main(["run", str(config), "--out", str(config.parent / "out"), *flags(QUICK)]) == 0
     results = json.loads((config.parent / "out/results.json").read_text())
     assert results["iterations"][0]["trees"] == {"raw text": 1}
-    assert "Left out 2 raw sentences" in capsys.readouterr().err
+    printed, said = capsys.readouterr()
+    assert "Left out 2 raw sentences" in said and "holds model/" in printed

@@ -13,13 +13,14 @@ from tests.tiny import CPU, DEV, PAIRED, QUICK, SAMPLE, SOURCE, TARGET, TEST, tr
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    """A run whose source holds two test sentences and a development one."""
+    """A run whose source holds two test sentences and a development one. One of its trees is corrected."""
     folder = tmp_path_factory.mktemp("run")
     (TARGET[60:] + TEST[:2] + DEV[:1] + [tree("(S (X <b>bold</b>) (X ?))")]).write(folder / "source.mrg")
     (folder / "raw.txt").write_text("The cat sleeps. It doesn't snore.")
     TARGET[:60].write(folder / "target.mrg")
     keys = {"dev": SAMPLE / "dev.mrg", "test": SAMPLE / "test.mrg", "raw": "raw.txt", "rounds": 1, **QUICK}
-    keys["iterations"] = 1
+    TARGET[60:61].write(folder / "fix.mrg")
+    keys |= {"iterations": 1, "corrected": "fix.mrg"}
     lines = ["target: target.mrg", "source: source.mrg", *(f"{key}: {value}" for key, value in keys.items())]
     (folder / "run.yaml").write_text("\n".join(lines))
     neuraltb.run(folder / "run.yaml", folder / "out")
@@ -51,7 +52,7 @@ def test_development_and_test_sentences_are_kept_out_of_retraining(finished):
     assert results["sources"][0]["kept_out_of_retraining"] == 3
     assert results["iterations"][0]["trees"] == {"source": 51, "raw text": 2}
     assert (
-        neuraltb.load(finished / "out/stages/retrained-parser-1").record["training"]["trees"] == 60 + 51 + 2
+        neuraltb.load(finished / "out/stages/retrained-parser-1").record["training"]["trees"] == 61 + 51 + 2
     )
 
 
@@ -139,6 +140,7 @@ def test_empty_trees_from_blank_lines_are_not_trained_on(model):
 
 
 def test_function_tags_leave_the_output_but_not_the_retraining(again, capsys):
+    assert neuraltb.inspect(again / "out/converted.mrg")["function_tags"]
     neuraltb.run(again / "run.yaml", again / "out", function_tags=False)
     assert trained(capsys) == []
     assert not neuraltb.inspect(again / "out/converted.mrg")["function_tags"]
