@@ -95,7 +95,7 @@ def test_the_examples_run(example_files):
         ):
             if language == "python":
                 exec(block, names)
-            for line in re.findall(r"^neuraltb (\w[^#\n]*)", block, re.M):
+            for line in re.findall(r"^neuraltb (?!edit)(\w[^#\n]*)", block, re.M):  # It runs until Ctrl-C.
                 # With so few source trees, `auto` would not choose the method that an update teaches.
                 assert main(line.split() + ["--method=learned"] * ("--update" in line)) == 0, line
                 ran += 1
