@@ -1,6 +1,9 @@
 """Outputs that appear whole or not at all."""
 
+import bz2
+import gzip
 import io
+import lzma
 import os
 import secrets
 import shutil
@@ -9,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import IO, TextIO
+from typing import IO, Any, TextIO
 
 from neuraltb.errors import InputError, Location
 from neuraltb.files.given import given_files
@@ -50,6 +53,7 @@ def atomic_file(path: str | os.PathLike[str], eager: bool = False) -> Iterator[T
     """Yield a UTF-8 stream whose text takes the place of `path` once the block ends well. `-` is stdout.
 
     A pipe or device cannot be swapped, so it gets nothing until then, or if `eager` each line as it comes.
+    A file is compressed if its name says so.
     """
     check_output(path)
     name = os.fspath(path)
@@ -64,11 +68,13 @@ def atomic_file(path: str | os.PathLike[str], eager: bool = False) -> Iterator[T
     with _as_input_error(name):
         output.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as stream:
+            with (
+                draft.open("xb") as file,
+                io.TextIOWrapper(_packed(file, name), "utf-8", "backslashreplace", "\n") as stream,
+            ):
                 _keep_permissions(output, draft)
                 yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
+            _sync(draft)
             draft.replace(output)
         finally:
             draft.unlink(missing_ok=True)
@@ -86,8 +92,7 @@ def atomic_folder(path: str | os.PathLike[str]) -> Iterator[Path]:
         try:
             yield draft
             for file in filter(Path.is_file, draft.rglob("*")):
-                with file.open("rb+") as stream:
-                    os.fsync(stream.fileno())
+                _sync(file)
             _keep_permissions(output, draft)
             if output.exists():
                 output.rename(old)
@@ -107,6 +112,19 @@ def _as_input_error(name: str) -> Iterator[None]:
         raise
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", Location(name)) from error
+
+
+def _packed(file: IO[bytes], name: str) -> Any:
+    if name.endswith(".gz"):
+        return gzip.GzipFile("", "wb", fileobj=file)  # With no name, or it would record the draft's.
+    if name.endswith(".bz2"):
+        return bz2.BZ2File(file, "wb")
+    return lzma.LZMAFile(file, "wb") if name.endswith(".xz") else file
+
+
+def _sync(file: Path) -> None:
+    with file.open("rb+") as stream:
+        os.fsync(stream.fileno())
 
 
 def _real(path: str | os.PathLike[str]) -> Path:

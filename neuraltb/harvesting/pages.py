@@ -10,6 +10,8 @@ from pathlib import Path
 from neuraltb.console import say
 from neuraltb.errors import InputError, Location
 from neuraltb.files import BinaryFileError, expanded, files_in, read_text
+from neuraltb.files.notices import pass_over, summarised
+from neuraltb.files.paths import uncompressed
 from neuraltb.treebank import Text
 from neuraltb.treebank.formats import raw
 
@@ -32,6 +34,7 @@ _BLOCK_EDGE, _LINE_BREAK = "\ufdd0", "\ufdd1"  # Unicode keeps these for a progr
 _BLOCK_END = re.compile(rf"{_BLOCK_EDGE}|{_LINE_BREAK}\s*+{_LINE_BREAK}")
 
 
+@summarised()
 def read_pages(
     path: str | os.PathLike[str], language: str, encoding: str | None, skip_bad: bool
 ) -> list[list[Text]]:
@@ -40,7 +43,7 @@ def read_pages(
     pages = []
     for file in files_in(path) if is_folder else [Path(path)]:
         if is_folder and _suffix(file) in _ASSET_SUFFIXES:
-            say(f"{file}: passed over, as it is not a page")
+            pass_over(file, "not a page", "not pages")
             continue
         try:
             text = read_text(file, _declared_encoding(file) or encoding)
@@ -50,7 +53,7 @@ def read_pages(
                 and isinstance(error, BinaryFileError)
                 and _suffix(file) not in {*_HTML_SUFFIXES, ".txt"}
             ):
-                say(f"{file}: passed over, as it is not text")
+                pass_over(file, "not text")
             elif is_folder and skip_bad:
                 say(f"Skipped the page {error}")
             else:
@@ -105,4 +108,4 @@ def _declared_encoding(file: Path) -> str | None:
 
 
 def _suffix(file: Path) -> str:
-    return Path(file.name.lower().removesuffix(".gz")).suffix
+    return Path(uncompressed(file.name.lower())).suffix

@@ -6,6 +6,7 @@ from pathlib import Path
 from neuraltb.console import say
 from neuraltb.errors import InputError
 from neuraltb.files import check_output, expanded
+from neuraltb.files.paths import uncompressed
 from neuraltb.model.storage.manifest import check_model_output
 
 
@@ -27,7 +28,7 @@ def _beside(out: str, inputs: Iterable[object]) -> Path | None:
     """`trees.model` for `trees.mrg`. Nobody asked for this folder, so it never stops the conversion."""
     path = expanded(out)
     is_nameless = out == "-" or path.is_relative_to("/dev") or path.name in ("", "..")
-    folder = Path("converted.model") if is_nameless else path.with_suffix(".model")
+    folder = Path("converted.model") if is_nameless else Path(uncompressed(str(path))).with_suffix(".model")
     if folder == path:
         folder = path.with_name(f"{path.name}.model")
     try:

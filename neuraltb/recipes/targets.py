@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from neuraltb.errors import InputError, Location
+from neuraltb.files.paths import uncompressed
 from neuraltb.treebank import DependencyTree, Sentence, Treebank, TreebankLike, read
 from neuraltb.treebank.formats.table import FORMATS
 
@@ -41,7 +42,7 @@ def check_kind(trees: Iterable[Sentence], is_of_dependencies: bool, name: str) -
 
 def check_output_kind(out: str | None, is_of_dependencies: bool) -> None:
     """Refuse a file name that promises the other kind of tree."""
-    suffix = "" if out is None or out.endswith("/") else PurePath(out).suffix.lower()
+    suffix = "" if out is None or out.endswith("/") else PurePath(uncompressed(out)).suffix.lower()
     kinds = {each.has_dependencies for each in FORMATS.values() if each.suffix == suffix}
     if kinds == {not is_of_dependencies} and suffix not in _PLAIN_SUFFIXES:
         fitting = ".conllu" if is_of_dependencies else ".mrg"

@@ -1,7 +1,7 @@
 """Finding the sentences that stand in two treebanks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from neuraltb.console import say
@@ -78,7 +78,7 @@ def align_pairs(trees: Sequence[Sentence], paired: Sequence[Paired]) -> list[Pai
             used.add(number)
         elif 0.5 <= similarity < LEAST_SIMILARITY:
             reasons.setdefault(number, f"the nearest tree has only {similarity:.0%} of its letters")
-    unused = [(paired[n], reasons.get(n, "no tree has its letters")) for n in left if n not in used]
+    unused = [(n, paired[n], reasons.get(n, "no tree has its letters")) for n in left if n not in used]
     matches = [None if number is None else paired[number] for number in twins]
     _report(trees, matches, unused)
     return matches
@@ -107,11 +107,12 @@ def _grams(words: Sequence[str]) -> list[str]:
 
 
 def _report(
-    trees: Sequence[Sentence], matches: Sequence[Sentence | None], unused: Sequence[tuple[Sentence, str]]
+    trees: Sequence[Sentence], matches: Sequence[Sentence | None], unused: Sequence[tuple[int, Sentence, str]]
 ) -> None:
+    """Each unused sentence comes with its number among the paired ones, and the reason."""
     pairs = [(tree, match) for tree, match in zip(trees, matches, strict=True) if match is not None]
     if not pairs and unused:
-        first = unused[0][0]
+        first = unused[0][1]
         raise InputError(
             f"none of the {len(unused):,} paired sentences has the letters of a target tree (the first is "
             f"'{' '.join(first.words[:12])}'); --paired takes the target's own sentences",
@@ -123,17 +124,21 @@ def _report(
         + (f", {respelled:,} of them split or spelled differently" if respelled else "")
         + f"; {len(unused):,} paired sentences matched no tree."
     )
-    for sentence, reason in unused[:MOST_NAMED]:
+    for _, sentence, reason in unused[:MOST_NAMED]:
         say(f"  {sentence.location or sentence.id or 'paired'}: {reason} ({preview(sentence.words)})")
-    if rest := [str(each.location or each.id or preview(each.words)) for each, _ in unused[MOST_NAMED:]]:
+    if rest := {
+        n: str(each.location or each.id or preview(each.words)) for n, each, _ in unused[MOST_NAMED:]
+    }:
         say(f"  and {len(rest):,} more: {_shortened(rest)}")
 
 
-def _shortened(places: Sequence[str]) -> str:
-    """`a:1, a:5` becomes `a:1, 5`."""
-    parts, last = [], None
-    for place in places:
+def _shortened(places: Mapping[int, str]) -> str:
+    """`a:1, a:5` becomes `a:1, 5`. A run of sentences is named by its ends, as `5 to 90`."""
+    text, last = "", None
+    for number, place in places.items():
+        if number - 1 in places and number + 1 in places:
+            continue
         file, _, line = place.rpartition(":")
-        parts.append(line if file and file == last else place)
+        text += (" to " if number - 1 in places else ", ") + (line if file and file == last else place)
         last = file
-    return ", ".join(parts)
+    return text.removeprefix(", ")

@@ -1,4 +1,7 @@
+import bz2
 import errno
+import gzip
+import lzma
 import os
 import signal
 import subprocess
@@ -146,3 +149,11 @@ def test_the_current_folder_is_never_replaced(old, monkeypatch):
     monkeypatch.chdir(old.parent)
     with pytest.raises(InputError, match="current folder"), atomic_folder("."):
         pass
+
+
+@pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_a_file_is_compressed_if_its_name_says_so(tmp_path, suffix, module):
+    with atomic_file(tmp_path / f"a.mrg.{suffix}") as stream:
+        stream.write("(S (N þú))\n")
+    [file] = tmp_path.iterdir()
+    assert module.decompress(file.read_bytes()).decode() == "(S (N þú))\n"

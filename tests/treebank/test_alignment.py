@@ -78,6 +78,13 @@ def test_pairs_are_found_across_tokenisations_and_the_rest_are_named(capsys):
     assert "no tree has its letters (zzz)" in said and "has a pair already (L' eau coule)" in said
 
 
+def test_a_long_run_of_unused_pairs_is_named_by_its_ends(tmp_path, capsys):
+    words = ["zzz"] * 40 + ["pain", "zzz", "pain"] + ["zzz"] * 2
+    (tmp_path / "p.mrg").write_text("".join(f"(S (N {each}))\n" for each in words))
+    align_pairs([flat("pain")] * 2, neuraltb.read(tmp_path / "p.mrg"))
+    assert f"and 33 more: {tmp_path}/p.mrg:11 to 40, 42, 44 to 45\n" in capsys.readouterr().err
+
+
 def test_nearly_all_pairs_of_old_french_are_used(data):
     trees, paired = (neuraltb.read(data / "old-french" / n) for n in ("target.psd", "target-paired.conllu"))
     assert len({id(each) for each in align_pairs(trees, paired) if each}) >= 0.98 * len(paired)
