@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from neuraltb.arcs.analysis import Analysis, origins_of
+from neuraltb.arcs.conventions import kind_of
 from neuraltb.arcs.forest import ArcForest
 from neuraltb.arcs.scorer import log_softmax
 from neuraltb.arcs.spanning import best_projective_tree
@@ -13,6 +14,7 @@ from neuraltb.treebank import DependencyTree, Node, Sentence, Tree
 
 BOOST, PULL = 6.0, 5.0  # In log odds
 SECOND_STEP_SHARE = 0.6
+SAME_TAG, SAME_RELATION = 8.0, 5.0  # In log odds
 
 
 def guided(forest: ArcForest, words: Sequence[str], source: Sentence) -> ArcForest:
@@ -22,6 +24,24 @@ def guided(forest: ArcForest, words: Sequence[str], source: Sentence) -> ArcFore
     else:
         term = _within_phrases(source, words, log_softmax(forest.head_scores))
     return replace(forest, head_scores=forest.head_scores + BOOST * term)
+
+
+def with_shared_names(forest: ArcForest, words: Sequence[str], source: Sentence) -> ArcForest:
+    """Dependency schemes often share names, such as `NOUN` or `conj`, and mostly mean the same by them."""
+    if not isinstance(source, DependencyTree):
+        return forest
+    read, labels = Analysis.of(source).aligned(words), forest.labels
+    is_same_tag = np.array(read.tags)[:, None] == np.array(labels.tags)
+    is_same_kind = np.array([kind_of(each) for each in read.labels])[:, None] == labels.kinds
+    source_heads = np.array(read.heads)
+
+    def relation_scores(words: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        is_same = is_same_kind[words] & (source_heads[words] == heads)[:, None]
+        return forest.relation_scores(words, heads) + SAME_RELATION * is_same
+
+    return replace(
+        forest, relation_scores=relation_scores, tag_scores=forest.tag_scores + SAME_TAG * is_same_tag
+    )
 
 
 def drawn_to(forest: ArcForest, heads: Sequence[int]) -> ArcForest:

@@ -8,7 +8,7 @@ from neuraltb.arcs.analysis import Analysis
 from neuraltb.arcs.arc_scorer import ArcScorer
 from neuraltb.arcs.converter import SourceModel, Votes, analysis_of, retokenised
 from neuraltb.arcs.forest import ArcForest
-from neuraltb.arcs.guidance import drawn_to, guided
+from neuraltb.arcs.guidance import drawn_to, guided, with_shared_names
 from neuraltb.arcs.phrases import SourceReader
 from neuraltb.arcs.templates import View
 from neuraltb.model.dependency_parser import ArcBatch
@@ -59,7 +59,7 @@ class Parsed(NamedTuple):
 def parsed_sample(parser: Parser, sources: Sequence[Sentence], tokeniser: Tokeniser) -> list[Parsed]:
     def with_forests(batch: Any) -> list[Parsed]:
         return [
-            Parsed(each.guide, each.words, forest)
+            Parsed(each.guide, each.words, with_shared_names(forest, each.words, each.guide))
             for each, forest in zip(batch.examples, batch.forests, strict=True)
         ]
 

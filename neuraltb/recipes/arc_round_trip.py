@@ -43,9 +43,9 @@ FEW_WORDS = 30_000  # A smaller target has time for two scorers, and gains from 
 FOLDS = 3
 NOISE = 0.8  # In log odds
 ALONE, BESIDE_PARSER = Votes(scorer=0.65, parser=0.0), Votes(scorer=0.5, parser=0.1)
-# Trees that follow the source closely would teach the reverse model to copy. The parser's are further
-# from it, and show the target's own constructions.
-FOR_REVERSE = Votes(scorer=0.1, parser=1.0)
+# The trees that teach the reverse model. If they followed the guessed heads of brackets closely, it would
+# learn to copy. A source's own arcs are no guess, and are worth more than a small target's parser.
+FROM_BRACKETS, FROM_ARCS = Votes(scorer=0.1, parser=1.0), Votes(scorer=1.0, parser=0.6)
 EARLY_WORDS = 12_000  # Of each side. So only the last round is long.
 LAST_COST, LAST_COST_OF_FEW = 2, 4  # The time that the last training takes, where an early one takes 1
 
@@ -165,7 +165,8 @@ class ArcRoundTrip:
 
     def _converted(self, model: SourceModel, source: Analysis, parsed: ArcForest) -> Analysis:
         view, finisher = View.of(source), cast(Any, self.parser.finisher)
-        forest = replace(model, votes=FOR_REVERSE).forest([view], parsed.labels, parsed)
+        votes = FROM_BRACKETS if isinstance(self.sources[0], Tree) else FROM_ARCS
+        forest = replace(model, votes=votes).forest([view], parsed.labels, parsed)
         tree = analysis_of(source.words, forest.decode())
         return tree._replace(features=model.tagger(view, tree)) if model.tagger else finisher.tagged(tree)
 
