@@ -79,8 +79,13 @@ def work(target: int, paired: int, source: int, rounds: int) -> int:
     if not rounds:
         return last + paired  # A trial on the pairs calibrates it.
     early = _round_work(paired, min(source, EARLY_WORDS), min(target - paired, EARLY_WORDS))
-    first = paired or 2 * min(source, INFORMED_WORDS)
+    first = _first_work(paired, source)
     return first + (rounds - 1) * early + _round_work(paired, source, target - paired) + last - target
+
+
+def _first_work(paired: int, source: int) -> int:
+    """The model before the first round learns from the pairs, or else twice from a sample of the source."""
+    return paired or 2 * min(source, INFORMED_WORDS)
 
 
 def _round_work(paired: int, source: int, unpaired: int) -> int:
@@ -147,7 +152,7 @@ class ArcRoundTrip:
         real = [(reader(source).aligned(tree.words), tree) for source, tree in self.pairs]
         read = [(reader(each.source).aligned(each.words), each.forest) for each in sample]
         paired = _size([tree for _, tree in real])
-        schedule.advance(paired or 2 * min(_size(sample), INFORMED_WORDS))
+        schedule.advance(_first_work(paired, _size(sample)))
         for number in range(1, rounds + 1):
             is_last = number == rounds
             sources: Sequence[tuple[Analysis, ArcForest]] = read

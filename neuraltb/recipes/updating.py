@@ -70,17 +70,17 @@ def _carries_over(
     Where they only mend scattered slips, a full update learns those by heart and harms other trees.
     """
     places = list(evenly_spaced(list(fixes), MOST_TO_TEST))
-    own = score_sentences([fixes[at] for at in places], _converted(parser, source, places), whole=True)
+    gold, converted = [fixes[at] for at in places], _converted(parser, source, places)
+    own = score_sentences(gold, converted, whole=True)
     if any(each.predicted >= FEWEST_USES and each.precision <= MOST_KEPT for each in own.by_label.values()):
         return True
     if len(fixes) < FEWEST_TO_TEST:
         return False
     tested = places[::3]
     trial = update(parser, source, {at: fixes[at] for at in places if at not in tested}, 1.0)
-    gold = [fixes[at] for at in tested]
     after, before = (
-        score_sentences(gold, _converted(each, source, tested), whole=True)
-        for each in (replace(parser, converter=trial), parser)
+        score_sentences(gold[::3], trees, whole=True)
+        for trees in (_converted(replace(parser, converter=trial), source, tested), converted[::3])
     )
     return after.f1 > before.f1 and compare(after, before).p_value < SIGNIFICANCE
 
